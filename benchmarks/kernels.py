@@ -40,6 +40,7 @@ def first(cases: Cases, count: int) -> Cases:
 
 def measure(folder: Path) -> Iterator[Row]:
     yield from _walls()
+    yield from _reflected()
     yield from _footings()
     yield from _other_theories()
     yield _vectorised()
@@ -67,6 +68,22 @@ def _walls() -> Iterator[Row]:
     yield faster("wall, grid search", grid / count, "NumPy at 0.1° with our algebra", tuned / few)
     yield faster("wall, grid search", grid / count, "scipy's bounded search", bounded / 500)
     yield faster("wall, every core", grid / count, "one thread", single / count, 1.8)
+
+
+def _reflected() -> Iterator[Row]:
+    count = 2 * 10**5
+    cases = scattered(WALL | {"delta_far": (0, 15), "share": (0, 1)}, count)
+    share, far = cases.pop("share"), cases.pop("delta_far")
+    for words, ratio, limit in (
+        ("even from 0.1 to 1", 0.1 + 0.9 * share, 10),
+        ("even in its logarithm", 0.1**share, 10),
+        ("0.1 throughout", 0.1, None),
+    ):
+        cases["b0"] = ratio * cases["H"]
+        ours, wedge = best_times(
+            lambda: soilsweep.wall("reflected", **cases, delta_far=far), lambda: soilsweep.wall(**cases), repeats=7
+        )
+        yield slower(f"`reflected`, b₀/H {words}", ours / count, "`wedge`", wedge / count, limit)
 
 
 def _footings() -> Iterator[Row]:

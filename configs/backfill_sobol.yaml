@@ -1,7 +1,7 @@
 # Which parameter is worth another test? Sobol's indices share out the variance of the thrust.
 title: Sensitivity of the thrust of a narrow backfill
 models:
-  wall: {theory: wedge}
+  wall: {theory: reflected}
 parameters:
   phi: {distribution: lognormal, mean: 25, cov: 0.1}
   c: {distribution: lognormal, mean: 10, cov: 0.3}

@@ -1,4 +1,5 @@
 # 10⁹ wall cases. Storing them would take 9 GB, so only the extremes and the mean are kept, for each height.
+# This is a test of speed, so it takes one plane, and is warned. To design, use reflected: it takes several times as long.
 title: The worst of a billion walls
 models:
   wall: {theory: wedge}

@@ -1,8 +1,8 @@
-# A footing and a wall on the same soil: over a million wall cases.
+# A footing and a wall on the same soil: over a million wall cases, each by two theories.
 title: Footing and wall on the same soil
 models:
   bearing: {theory: [liu_cheng, terzaghi]}
-  wall: {theory: wedge}
+  wall: {theory: [reflected, wedge]}       # one plane, `wedge`, is too low for a narrow backfill
 parameters:
   phi: {start: 20, stop: 40, step: 1}      # degrees; stop is included
   psi: {start: 40, stop: 55, num: 4}       # angle of the wedge under the footing

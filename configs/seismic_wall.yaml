@@ -1,7 +1,7 @@
 # A basement wall close to a neighbour, with traffic behind it and an earthquake.
 title: Basement wall under surcharge, water and earthquake
 models:
-  wall: {theory: wedge, tension_crack: dry}
+  wall: {theory: reflected, tension_crack: dry}
 parameters:
   b0: {start: 1, stop: 12, step: 0.25}
   kh: {start: 0, stop: 0.3, step: 0.02}

@@ -1,7 +1,7 @@
-# How far the published trapezoid and Coulomb's unlimited wedge are from the corrected wedge.
-title: Wall theories against the narrow-backfill wedge
+# How far a single plane, in a narrow or an unlimited backfill, is from the reflected planes.
+title: Wall theories against the reflected planes
 models:
-  wall: {theory: [wedge_published, coulomb]}
+  wall: {theory: [reflected, wedge, wedge_published, coulomb]}
 parameters:
   b0_over_H: {start: 0.1, stop: 1.2, step: 0.025}
   c: {start: 0, stop: 20, step: 1}
@@ -12,4 +12,4 @@ parameters:
   cw: 4
   gamma: 18
 outputs: [Ea]
-compare: {output: Ea, reference: wedge}
+compare: {output: Ea, reference: reflected}

@@ -58,7 +58,7 @@ def call_model(
     if len(in_memory) == len(inputs):
         cells = sum(math.prod(sizes[dim] for dim in dims) for dims in evaluate.dims(inputs).values())
         check_fits_memory(8 * cells * math.prod(setup.shape), "Pass dask-backed arrays, or run a study to a file.")
-    results = evaluate(inputs, workers)
+    results = evaluate(inputs, workers, warn)
     status = results[model.status]
     if status.chunks is None:
         flagged = counted(count_flags(model.status, status.data))

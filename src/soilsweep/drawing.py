@@ -10,8 +10,13 @@ from matplotlib.figure import Figure
 
 from soilsweep.calls import call_model
 from soilsweep.errors import InputError
+from soilsweep.graph import Program, as_node, leaf
 from soilsweep.kernels.characteristics import characteristic_net
 from soilsweep.models import MODELS
+from soilsweep.models.wall import WALL
+from soilsweep.models.wall.thrust import Wall
+from soilsweep.models.wall.zigzag import best_zigzag
+from soilsweep.models.wiring import Wiring
 from soilsweep.report import style
 from soilsweep.report.reading import described, quantity
 from soilsweep.report.style import legend_below, new_figure, styled
@@ -58,11 +63,29 @@ def _water(axes: Axes, level: float, keys: dict[str, Any]) -> None:
         keys["water table"] = axes.axhline(level, color=style.BLUE, linestyle="-.", linewidth=1)
 
 
+def _zigzag(case: dict[str, Any], planes: int, crack: float) -> np.ndarray:
+    """The corners of the reflected planes, from the toe up. No result stores their angles, so they are found again."""
+    given = {name: value for name, value in case.items() if name in WALL.input_by_name}
+    active = {name for name, value in given.items() if value != WALL.input_by_name[name].default}
+    wiring = Wiring(WALL, WALL.theories["reflected"], case, given.keys(), active)
+    theta = as_node(best_zigzag(Wall.of(wiring), reported_plane=leaf("plane")).theta)
+    slopes = np.tan(np.radians(Program({"theta": theta})(given | {"plane": np.arange(planes)})["theta"]))
+    rise, corners = np.tan(np.radians(case["slope"])), [(0.0, 0.0)]
+    for plane, x in enumerate(slopes):
+        (start, foot), direction = corners[-1], (-1) ** plane
+        intact, closing = case["H"] + rise * start - crack - foot, x - direction * rise
+        run = min(case["b0"], intact / closing) if closing > 0 else case["b0"]
+        corners.append((start + direction * run, foot + x * run))
+    return np.array(corners)
+
+
 def _wall(case: dict[str, Any], solve: Solve, note: str) -> Figure:
     result = solve("Ea", "Ea_effective", "theta", "mechanism", "thrust_height", "Eh", "crack_depth")
     Ea, theta, H = result["Ea"].item(), result["theta"].item(), case["H"]
     mechanism = quantity(result["mechanism"].item(), result["mechanism"].attrs)
-    title = f"{case['theory']}: Ea = {Ea:.1f} kN/m, {mechanism}" + f" at θ = {theta:.1f}°" * bool(np.isfinite(theta))
+    reflections = int(solve("planes")["planes"].item()) if mechanism == "reflected" else 0
+    shape = f"{reflections} planes, the first" if reflections else mechanism
+    title = f"{case['theory']}: Ea = {Ea:.1f} kN/m, {shape}" + f" at θ = {theta:.1f}°" * bool(np.isfinite(theta))
     planes = mechanism != "arching"
     figure, axes = new_figure(title, note, 7 if planes else 4.5, rows=1 + planes)
     section = axes[0] if planes else axes
@@ -77,6 +100,8 @@ def _wall(case: dict[str, Any], solve: Solve, note: str) -> Figure:
         keys["sliding block"] = _outline(
             section, [(0, 0), (width, x * width), (width, H + rise * width), (0, H)], style.ORANGE
         )
+    if reflections:
+        (keys["slip planes"],) = section.plot(*_zigzag(case, reflections, crack).T, color="black", linewidth=1.2)
     if shown == b0:
         (keys["far face"],) = section.plot([b0, b0], [bottom, H + rise * b0], color="black", linewidth=3)
     if crack:
@@ -96,10 +121,13 @@ def _wall(case: dict[str, Any], solve: Solve, note: str) -> Figure:
         angles = np.linspace(-30, 89, 477)
         thrust = solve("trial_thrust", trial_angle=angles)["trial_thrust"].values
         peak = result["Ea_effective"].item()
-        axes[1].plot(angles, thrust, color=style.BLUE)
+        (curve,) = axes[1].plot(angles, thrust, color=style.BLUE)
+        keys |= {"one plane alone": curve} if reflections else {}
         axes[1].axhline(0, color="black", linewidth=0.8)
         if peak > 0:
-            (keys["critical plane"],) = axes[1].plot(theta, peak, "o", color=style.VERMILION)
+            (keys["the zigzag" if reflections else "critical plane"],) = axes[1].plot(
+                theta, peak, "o", color=style.VERMILION
+            )
         scale = peak or max(abs(np.nanmax(thrust)), 1e-3)
         axes[1].set_ylim((-0.25 * scale, 1.15 * scale) if peak else (-4 * scale, scale))
         axes[1].set(xlabel="angle of the slip plane θ (°)", ylabel="effective thrust E (kN/m)")

@@ -32,7 +32,9 @@ class Plan:
     cases: int
 
     def final_attrs(self, counts: Counter[str]) -> dict[str, Any]:
-        return {**self.attrs, "warnings": "\n".join(self.warnings), "flagged": "\n".join(counted(counts))}
+        cautions = sorted(sentence for sentence in counts if "{}" not in sentence)
+        flagged = [sentence for sentence in counted(counts) if sentence not in cautions]
+        return {**self.attrs, "warnings": "\n".join([*self.warnings, *cautions]), "flagged": "\n".join(flagged)}
 
 
 def counted(counts: Counter[str]) -> list[str]:

@@ -37,7 +37,7 @@ def test_run_prints_the_ranking(cli):
 
 def test_check_prints_the_size_and_writes_nothing(cli, tmp_path):
     code, out, _ = cli("check", CONFIGS / "quickstart.yaml")
-    assert code == 0 and "Cases: 1,029,273" in out and "about 26.8 MB" in out
+    assert code == 0 and "Cases: 2,058,378" in out and "about 70 MB" in out
     assert "Cases: 1,000,000,000" in cli("check", CONFIGS / "billion.yaml")[1]
     assert not list(tmp_path.iterdir())
 

@@ -78,7 +78,7 @@ def test_within_1e_12_of_fifty_digits(theory):
 
 def test_the_published_trapezoid_is_called_unsafe_only_with_cohesion(recwarn):
     without = wall(["wedge", "wedge_published"], **PAPER | {"c": 0}, b0=[2, 6])
-    assert not recwarn
+    assert not [warning for warning in recwarn if "unsafe" in str(warning.message)]
     assert_allclose(*without["Ea"], rtol=1e-13)
     with pytest.warns(SoilsweepWarning, match="wedge_published is unsafe") as caught:
         result = wall(["wedge", "wedge_published"], **PAPER, b0=[2, 6, 9, np.inf])

@@ -60,7 +60,8 @@ class Comparison(Reduction):
         values = np.where(covered, arrays[self._settings.output], np.nan)
         reference = arrays[self._settings.reference] if self._reference is None else values[self._reference]
         ratio = values / np.where(np.isfinite(reference) & (reference != 0), reference, np.nan)
-        return {"ratio": ratio}, Part([Write("ratio", region, ratio)] if self._per_case else [])
+        writes = [Write("ratio", region, ratio)] if self._per_case else []
+        return {"ratio": ratio}, Part(writes, counts=self._evaluator.cautioned(arrays))
 
     def summarise(self, rows: np.ndarray, first: int) -> Totals:
         excess = rows - 1 if self._too_high_is_unsafe else 1 - rows

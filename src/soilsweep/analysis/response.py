@@ -10,7 +10,7 @@ import numpy as np
 
 from soilsweep.analysis.designs import Designs
 from soilsweep.engine.blocks import Blocks, shape_of
-from soilsweep.engine.evaluator import count_flags
+from soilsweep.engine.evaluator import count_flags, earned
 from soilsweep.engine.phase import Phase, Variable, Write
 from soilsweep.graph import Program
 from soilsweep.models.setup import Setup
@@ -29,12 +29,13 @@ class Response:
         names = {name for expression in expressions for name in expression.names}
         self._space, self._expressions = space, expressions
         self._statuses = [setup.model.status for setup, _ in variants]
+        self._cautions = [text for setup, _ in variants for text in setup.cautions]
         self._program = Program(
             {
                 name: setup.nodes[name, variant]
                 for setup, variant in variants
-                for name in setup.outputs
-                if name in names or name == setup.model.status
+                for name in (*setup.outputs, *setup.cautions)
+                if name in (*names, setup.model.status, *setup.cautions)
             }
         )
         self.needs = [*self._program.leaves, *(names & space.parameters.keys())]
@@ -48,11 +49,12 @@ class Response:
     ) -> list[np.ndarray]:
         """Each expression, broadcast to `shape`. Flagged evaluations are added to `counts`."""
         known = self._space.derive(values, self.needs)
-        codes = {status: np.empty(shape, np.int8) for status in self._statuses}
+        codes = {name: np.empty(shape, np.int8) for name in (*self._statuses, *self._cautions)}
         known |= self._program(known, codes)
         if counts is not None:
-            for status, own in codes.items():
-                counts.update(count_flags(status, own, things))
+            for status in self._statuses:
+                counts.update(count_flags(status, codes[status], things))
+            counts.update(earned(self._cautions, codes))
         return [np.broadcast_to(expression(known), shape) for expression in self._expressions]
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from operator import itemgetter
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from soilsweep.engine.blocks import Blocks, block_cases
-from soilsweep.engine.evaluator import Outputs
+from soilsweep.engine.evaluator import Outputs, earned
 from soilsweep.engine.threads import Threads
 from soilsweep.models.setup import Setup
 
@@ -29,7 +29,9 @@ class ArrayModel:
         spans = {name: {dim for used in self._inputs[name] for dim in inputs[used].dims} for name in self.names}
         return {name: tuple(dim for dim in order if dim in spans[name]) for name in self.names}
 
-    def __call__(self, inputs: Mapping[str, xr.Variable], workers: int | None) -> dict[str, xr.Variable]:
+    def __call__(
+        self, inputs: Mapping[str, xr.Variable], workers: int | None, warn: Callable[[str], None]
+    ) -> dict[str, xr.Variable]:
         by_dims = defaultdict(list)
         for name, dims in self.dims(inputs).items():
             by_dims[dims].append(name)
@@ -42,8 +44,13 @@ class ArrayModel:
             values = {name: _aligned(inputs[name], dims) for name in outputs.program.leaves}
             if any(inputs[name].chunks is not None for name in values):
                 arrays = _lazily(outputs, values, len(dims))
+                # No case is known yet, and none can warn later.
+                cautions = list(outputs.cautions)
             else:
                 arrays = _at_once(outputs, values, self.setup.cost, workers)
+                cautions = list(earned(outputs.cautions, arrays))
+            for text in cautions:
+                warn(text)
             results |= {
                 n: xr.Variable((*self.setup.dims, *dims), arrays[n], self.setup.outputs[n].attrs) for n in names
             }

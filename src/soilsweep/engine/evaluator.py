@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,15 +18,20 @@ Sampler = Callable[[Mapping[str, np.ndarray], Region], dict[str, np.ndarray]]
 
 
 class Outputs:
-    """Some outputs of a model, for every variant. The variants' axes lead each array."""
+    """Some outputs of a model, for every variant. The variants' axes lead each array.
+
+    The model's cautions come with its status, as arrays named by their text.
+    """
 
     def __init__(self, setup: Setup, names: Sequence[str]) -> None:
         self.variants = setup.shape
         self.dtypes = {name: setup.outputs[name].dtype for name in names}
-        self.program = Program({key: node for key, node in setup.nodes.items() if key[0] in names})
+        self.cautions = setup.cautions if setup.model.status in names else ()
+        self.program = Program({key: node for key, node in setup.nodes.items() if key[0] in (*names, *self.cautions)})
 
     def allocate(self, shape: tuple[int, ...]) -> dict[str, np.ndarray]:
-        return {name: np.empty(self.variants + shape, dtype) for name, dtype in self.dtypes.items()}
+        dtypes = self.dtypes | dict.fromkeys(self.cautions, np.int8)
+        return {name: np.empty(self.variants + shape, dtype) for name, dtype in dtypes.items()}
 
     def fill(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
         variants = list(np.ndindex(self.variants))
@@ -69,7 +74,14 @@ class Evaluator:
         return arrays
 
     def flagged(self, arrays: Mapping[str, np.ndarray]) -> Counter[str]:
-        return count_flags(self.status, arrays[self.status]) if self.status else Counter()
+        return count_flags(self.status, arrays[self.status]) + self.cautioned(arrays) if self.status else Counter()
+
+    def cautioned(self, arrays: Mapping[str, np.ndarray]) -> Counter[str]:
+        return earned(self._outputs.cautions if self._outputs else (), arrays)
+
+
+def earned(cautions: Iterable[str], arrays: Mapping[str, np.ndarray]) -> Counter[str]:
+    return Counter(text for text in cautions if arrays[text].any())
 
 
 def count_flags(status: str, codes: np.ndarray, things: str = "cases") -> Counter[str]:

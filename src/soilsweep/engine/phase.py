@@ -37,7 +37,7 @@ class Write:
 
 @dataclass
 class Part:
-    """`counts` are of things to warn about: each key is a sentence with {} for its count."""
+    """`counts` are of things to warn about: each key is a sentence, with {} for its count if that matters."""
 
     writes: list[Write] = field(default_factory=list)
     totals: Totals = field(default_factory=dict)

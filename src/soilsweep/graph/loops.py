@@ -13,7 +13,7 @@ from numba.extending import intrinsic
 
 from soilsweep.graph.cache import compiling
 from soilsweep.graph.nodes import Kernel
-from soilsweep.kernels.jit import OPTIONS, case_at
+from soilsweep.kernels.jit import OPTIONS, case_at, store_at
 
 LOOP_SIGNATURE = types.void(types.CPointer(types.CPointer(types.float64)), types.intp)
 
@@ -35,25 +35,10 @@ def _rows(typing_context: Any, rows: Any, first: Any, count: Any) -> Any:
     return result(rows, types.intp, count), generate
 
 
-@intrinsic
-def _store(typing_context: Any, rows: Any, index: Any, values: Any) -> Any:
-    """Write a kernel's result, a number or a tuple of them, at `index` of each row."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        several = isinstance(values, types.BaseTuple)
-        results = cgutils.unpack_tuple(builder, args[2]) if several else [args[2]]
-        for k, (result, kind) in enumerate(zip(results, values if several else [values], strict=True)):
-            target = builder.gep(builder.extract_value(args[0], k), [args[1]])
-            builder.store(context.cast(builder, result, kind, types.float64), target)
-        return context.get_dummy_value()
-
-    return types.void(rows, types.intp, values), generate
-
-
 def _over_cases(rows: Any, count: int) -> None:
     inputs, outputs = _rows(rows, 0, INPUTS), _rows(rows, INPUTS, OUTPUTS)
     for index in range(count):
-        _store(outputs, index, KERNEL(*case_at(inputs, index)))
+        store_at(outputs, index, KERNEL(*case_at(inputs, index)))
 
 
 def _over_tile(rows: Any, count: int) -> None:

@@ -2,7 +2,7 @@
 
 import math
 
-from soilsweep.kernels.elementary import clip, exp_and_exprel, polynomial, sincos
+from soilsweep.kernels.elementary import clip, exp_and_exprel, polynomial, sincos, tan
 from soilsweep.kernels.jit import Pair, formula
 from soilsweep.kernels.soil import WATER_UNIT_WEIGHT
 
@@ -19,17 +19,25 @@ def _layer(stress: float, gamma: float, thickness: float, decay: float) -> Pair:
 
 
 @formula
-def horizontal_part(Ka: float, delta: float) -> float:
-    return Ka * sincos(delta)[1]
+def horizontal_part(thrust: float, delta: float) -> float:
+    return thrust * sincos(delta)[1]
 
 
 @formula
 def janssen_thrust(
-    K: float, delta: float, gamma: float, gamma_sat: float, water_depth: float, H: float, b0: float, surcharge: float
+    K: float,
+    delta: float,
+    delta_far: float,
+    gamma: float,
+    gamma_sat: float,
+    water_depth: float,
+    H: float,
+    b0: float,
+    surcharge: float,
 ) -> float:
-    """The effective thrust, inclined at δ, for a ratio K of horizontal to vertical stress."""
+    """The effective thrust ∫ K σv dz / cos δ, where dσv/dz = γ − K σv (tan δ + tan δ_far) / b₀ (Janssen, 1895)."""
     sine, cosine = sincos(delta)
-    decay = 2 * K * sine / (cosine * b0)
+    decay = K * (sine / cosine + tan(delta_far)) / b0
     dry = clip(water_depth, 0.0, H)
     stress, above = _layer(surcharge, gamma, dry, decay)
     _, below = _layer(stress, gamma_sat - WATER_UNIT_WEIGHT, H - dry, decay)

@@ -23,3 +23,13 @@ def difference(first: float, second: float) -> float:
 @formula
 def degrees(angle: float) -> float:
     return angle * (180 / math.pi)
+
+
+@formula
+def larger(first: float, second: float) -> float:
+    return max(first, second)
+
+
+@formula
+def is_below(first: float, second: float) -> float:
+    return 1.0 if first < second else 0.0

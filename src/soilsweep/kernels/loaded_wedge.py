@@ -23,6 +23,38 @@ def intact_height(H: float, crack_depth: float) -> float:
 
 
 @formula
+def block_width(x: float, rise: float, intact: float, b0: float) -> float:
+    """How far a plane runs before it meets the foot of the cracks, or else the face opposite."""
+    return min(b0, intact / (x - rise)) if x > rise else b0
+
+
+@formula
+def block_weight(
+    x: float, rise: float, width: float, H: float, surcharge: float, gamma: float, gamma_sat: float, submerged: float
+) -> float:
+    """The total weight above a plane that starts H below the ground: (γ × mean depth + p) × width, plus pore water."""
+    mean_depth = H - 0.5 * (x - rise) * width
+    return (gamma * mean_depth + surcharge) * width + (gamma_sat - gamma) * submerged
+
+
+@formula
+def driving_force(
+    x: float, mu: float, c: float, width: float, weight: float, submerged: float, adhesion: float, kh: float, kv: float
+) -> float:
+    """What pushes a block along its plane, less the cohesion that holds it.
+
+        [(1 − kv) W′ − adhesion] (x − μ) + kh W (1 + μx) − c width (1 + x²)
+
+    This is the sum of the forces across the plane's reaction, which leans at φ, divided by cos θ cos φ.
+    """
+    # Pore water moves with the soil, so it has inertia although buoyancy cancels its weight.
+    downward = (1 - kv) * (weight - WATER_UNIT_WEIGHT * submerged) - adhesion
+    # On a plane flatter than φ, a block that hangs on the wall would otherwise appear to push on it.
+    downward = max(downward, 0.0) if x < mu else downward
+    return downward * (x - mu) + kh * weight * (1 + mu * x) - c * width * (1 + x * x)
+
+
+@formula
 def loaded_thrust(
     u: float,
     mu: float,
@@ -43,14 +75,10 @@ def loaded_thrust(
 ) -> float:
     """The force balance on one trial block. `rise` is the tangent of the fill's slope."""
     x = from_search_scale(u)
-    width = min(b0, intact / (x - rise)) if x > rise else b0
+    width = block_width(x, rise, intact, b0)
     submerged = submerged_area(x, rise, width, H, water_depth)
-    weight = (gamma * (H - 0.5 * (x - rise) * width) + surcharge) * width + (gamma_sat - gamma) * submerged
-    # Pore water moves with the soil, so it has inertia although buoyancy cancels its weight.
-    downward = (1 - kv) * (weight - WATER_UNIT_WEIGHT * submerged) - cw * intact
-    # On a plane flatter than φ, a block that hangs on the wall would otherwise appear to push on it.
-    downward = max(downward, 0.0) if x < mu else downward
-    return (downward * (x - mu) + kh * weight * (1 + mu * x) - c * width * (1 + x * x)) / (P * x + Q)
+    weight = block_weight(x, rise, width, H, surcharge, gamma, gamma_sat, submerged)
+    return driving_force(x, mu, c, width, weight, submerged, cw * intact, kh, kv) / (P * x + Q)
 
 
 loaded_peak = grid_search("loaded_peak", loaded_thrust, coarse_halvings=5)

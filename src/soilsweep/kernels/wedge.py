@@ -14,8 +14,8 @@ from soilsweep.kernels.elementary import atan, clip, sincos, tan
 from soilsweep.kernels.jit import Pair, Rows, Triple, case_at, formula, tiled
 from soilsweep.kernels.search import from_search_scale, grid_search, to_search_scale
 
-MECHANISMS = ("triangle", "trapezoid", "unsupported", "arching", "none")
-TRIANGLE, TRAPEZOID, UNSUPPORTED, ARCHING, NO_MECHANISM = map(float, range(len(MECHANISMS)))
+MECHANISMS = ("triangle", "trapezoid", "unsupported", "arching", "none", "reflected")
+TRIANGLE, TRAPEZOID, UNSUPPORTED, ARCHING, NO_MECHANISM, REFLECTED = map(float, range(len(MECHANISMS)))
 
 # The ends of the range in x, then n₃, n₂, n₁ and n₀.
 Piece = tuple[float, float, float, float, float, float]
@@ -108,6 +108,15 @@ def governing(on_triangle: float, triangle_x: float, on_trapezoid: float, trapez
     narrow |= on_triangle == -math.inf
     thrust, x, mechanism = (on_trapezoid, trapezoid_x, TRAPEZOID) if narrow else (on_triangle, triangle_x, TRIANGLE)
     return (0.0, math.nan, UNSUPPORTED) if thrust <= 1e-13 * scale else (thrust, degrees(atan(x)), mechanism)
+
+
+@formula
+def meets_far_face(mechanism: float, triangle_x: float, kink: float, b0: float, cw: float) -> float:
+    """1 where the critical plane ends on the far face, its top corner included, so that a zigzag may push harder."""
+    # Adhesion can hold every block that rests on the wall, and yet not one that rests on the far face.
+    may_slide = (mechanism == TRIANGLE) | (cw > 0)
+    reaches_corner = (triangle_x <= kink + 1e-6 * abs(kink)) & (b0 < math.inf)
+    return 1.0 if (mechanism == TRAPEZOID) | (may_slide & reaches_corner) else 0.0
 
 
 @formula

@@ -10,11 +10,11 @@ from soilsweep.models.wiring import Wiring
 
 
 def blank(output: Output) -> Node:
-    return as_node(len(output.meanings) - 1 if output.meanings else math.nan)
+    return as_node(output.meanings.index("none") if output.meanings else math.nan)
 
 
 def with_status(wiring: Wiring, wired: dict[str, Node], given: Sequence[str]) -> dict[str, Node]:
-    """The outputs, blanked where they cannot be trusted, and the status that says why."""
+    """The outputs, blanked where they cannot be trusted, the status that says why, and each caution by its text."""
     model = wiring.model
 
     def validity(names: Set[str]) -> Node:
@@ -43,4 +43,7 @@ def with_status(wiring: Wiring, wired: dict[str, Node], given: Sequence[str]) ->
         output = model.output_by_name[name]
         verdict = validity(node.leaves) if output.factor else overall
         blanked[name] = apply(status.blank_if_failed, node, verdict, blank(output))
+    for text, applies in wiring.cautions.items():
+        if applies.leaves <= wiring.given:
+            blanked[text] = apply(status.blank_if_failed, applies, overall, 0.0)
     return blanked

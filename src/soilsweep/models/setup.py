@@ -36,6 +36,8 @@ class Setup:
     # For each output that cannot be had, the inputs that it lacks.
     lacking: Mapping[str, tuple[str, ...]]
     warnings: tuple[str, ...]
+    # Warnings that only some cases earn. Each has nodes, like an output, under its own text.
+    cautions: tuple[str, ...]
     requirements: tuple[tuple[Node, float, str, str], ...]
     force_unit: str
 
@@ -93,11 +95,11 @@ def set_up(
     nodes: dict[tuple[str, tuple[int, ...]], Node] = {}
     lacking: dict[str, tuple[str, ...]] = {}
     ignoring: dict[str, dict[str, bool]] = defaultdict(dict)
-    wirings = []
+    wirings, listed = [], axes.get("theory", (chosen["theory"],))
     variants = list(np.ndindex(*map(len, axes.values())))
     for variant, picked in zip(variants, itertools.product(*axes.values()), strict=True):
         choices = chosen | dict(zip(axes, picked, strict=True))
-        wiring = Wiring(model, theories[choices["theory"]], choices, set(given), active)
+        wiring = Wiring(model, theories[choices["theory"]], choices, set(given), active, listed)
         wired = {name: as_node(value) for name, value in model.wire(wiring).items()}
         lacking |= {n: tuple(sorted(v.leaves - set(given))) for n, v in wired.items() if v.leaves - set(given)}
         wired = {name: node for name, node in wired.items() if name not in lacking}
@@ -121,9 +123,12 @@ def set_up(
     shown = ("always", "extended") if extended else ("always",)
     default = tuple(name for name, output in outputs.items() if output.shown in shown)
     outputs[model.status] = Output(model.status, "", "", f"status of {model.name}", meanings=status.MEANINGS)
-    warnings = [text for wiring in wirings for text in wiring.cautions]
+    warnings = [text for wiring in wirings for text in wiring.warnings]
     warnings += [f"{cause}, so its cases are not_applicable. {mend}" for cause, mend in refusals]
     warnings += unused_warnings(model, ignoring, lacking)
+    cautions = tuple(dict.fromkeys(text for wiring in wirings for text in wiring.cautions if text in names))
+    missing = {name: blank(output) for name, output in outputs.items() if name != model.status}
+    missing |= dict.fromkeys((model.status, *cautions), as_node(0.0))
     return Setup(
         model,
         {name: value for name, value in chosen.items() if name not in axes},
@@ -132,9 +137,10 @@ def set_up(
         tuple(given),
         outputs,
         default,
-        {(n, v): nodes.get((n, v), blank(output)) for n, output in outputs.items() for v in variants},
+        {(name, v): nodes.get((name, v), missing[name]) for name in missing for v in variants},
         lacking,
         tuple(dict.fromkeys(warnings)),
+        cautions,
         tuple(requirement for wiring in wirings for requirement in wiring.requirements),
         force_unit,
     )

@@ -96,7 +96,7 @@ class Output(Quantity):
     # A factor spans only the axes of the inputs in its formula. Any other output spans all the
     # model's axes, and is blank wherever the model's status is a failure.
     factor: bool = False
-    # For a flag, the meaning of each code. The last stands where the case has no result.
+    # For a flag, the meaning of each code. "none" stands where the case has no result.
     meanings: tuple[str, ...] = ()
     comment: str = ""
     # Like the model's result, it gets a governing case and the leading figures of a report.

@@ -1,7 +1,7 @@
 """What a model sees while it wires one theory, with one set of options, into a graph."""
 
 import math
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 
 from soilsweep.graph import Node, Operand, apply, as_node, leaf
 from soilsweep.kernels import status
@@ -11,19 +11,30 @@ from soilsweep.models.spec import Choice, Model, Theory
 
 class Wiring:
     def __init__(
-        self, model: Model, theory: Theory, choices: Mapping[str, Choice], given: Set[str], active: Set[str]
+        self,
+        model: Model,
+        theory: Theory,
+        choices: Mapping[str, Choice],
+        given: Set[str],
+        active: Set[str],
+        listed: Sequence[str] = (),
     ) -> None:
-        """`active` are the `given` inputs that differ from their default somewhere."""
+        """`active` are the `given` inputs that differ from their default somewhere. `listed` theories run together."""
         self.model, self.theory, self.theory_name = model, theory, str(choices["theory"])
-        self.given, self.active = given, active
+        self.given, self.active, self.listed = given, active, listed
         self._choices = choices
         self.options_read = {"theory"}
         self.verdicts: list[Node] = []
         self.ranges: list[tuple[Node, float, float, float]] = []
         self.requirements: list[tuple[Node, float, str, str]] = []
         self.force_unit = "kN"
-        self.cautions: list[str] = []
+        self.warnings: list[str] = []
+        self.cautions: dict[str, Node] = {}
         self.refusal: tuple[str, str] | None = None
+
+    def aside(self) -> "Wiring":
+        """The same choices and inputs, for wiring whose flags and warnings are not wanted."""
+        return Wiring(self.model, self.theory, self._choices, self.given, self.active, self.listed)
 
     def __getitem__(self, name: str) -> Node:
         """An input in the kernels' units. If the user left out one with no default, so are its dependents."""
@@ -65,7 +76,11 @@ class Wiring:
         self.flag(as_node(status.NOT_APPLICABLE))
 
     def warn(self, text: str) -> None:
-        self.cautions.append(text)
+        self.warnings.append(text)
+
+    def caution(self, applies: Node, text: str) -> None:
+        """Warn once if `applies` is 1 in any case that has a result. The case keeps its status."""
+        self.cautions[text] = applies
 
     def saturated_unit_weight(self) -> Node:
         if "water_depth" not in self.active:

@@ -13,6 +13,7 @@ from soilsweep.report.reading import (
     Index,
     described,
     extent,
+    extent_of,
     held_index,
     index_text,
     model_outputs,
@@ -26,6 +27,7 @@ from soilsweep.report.reading import (
 )
 
 MOST_ROWS = 24
+_MOST_CONTRASTED = 3
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,7 @@ def _ranges(dataset: xr.Dataset, found: Findings) -> None:
         governing = _governing(dataset, name, span, worst_is_least=model["unsafe_side"] == "high")
         found.sentences += governing
         if "statistic" not in attrs:
+            found.sentences += _between_theories(dataset, name)
             found.tables += _by_option(dataset, name)
         elif governing and dataset[name].ndim:
             places = [str(other) for other in dataset.data_vars if str(other).startswith(f"{name}_at_")]
@@ -136,6 +139,34 @@ def _governing(dataset: xr.Dataset, name: str, span: Extent, worst_is_least: boo
     if not place:
         return [f"{subject} is {quantity(value, attrs)}."]
     return [f"{subject} is {'least' if worst_is_least else 'greatest'}, {quantity(value, attrs)}, at {place}."]
+
+
+def _between_theories(dataset: xr.Dataset, name: str) -> list[str]:
+    """How a few theories differ from the first, case by case. Many are better ranked by `compare`."""
+    dim = next((dim for dim in option_dims(dataset, name) if dim.endswith("_theory")), None)
+    if dim is None or dataset.sizes[dim] > _MOST_CONTRASTED:
+        return []
+    first, sentences = dataset.variables[name].isel({dim: 0}), []
+    for position in range(1, dataset.sizes[dim]):
+        other = dataset.variables[name].isel({dim: position})
+        ratios = (
+            top / np.where(base == 0, np.nan, base) for top, base in zip(pieces(other), pieces(first), strict=True)
+        )
+        span = extent_of(ratios, first)
+        if not span.count:
+            continue
+        subject = f"{position_text(dataset, dim, position)} gives"
+        base = f"times the {name} of {position_text(dataset, dim, 0)}"
+        least, greatest = number(span.least, 3), number(span.greatest, 3)
+        if least == greatest:
+            sentences.append(f"{subject} {least} {base}.")
+            continue
+        furthest = span.least_at if 1 - span.least > span.greatest - 1 else span.greatest_at
+        sentences.append(
+            f"{subject} {least} to {greatest} {base}, and {number(span.mean, 3)} on average. "
+            f"They differ most at {index_text(dataset, furthest)}."
+        )
+    return sentences
 
 
 def _by_option(dataset: xr.Dataset, name: str) -> list[Table]:

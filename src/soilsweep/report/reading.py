@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -102,9 +102,16 @@ def pieces(variable: xr.Variable) -> Iterator[np.ndarray]:
 def extent(dataset: xr.Dataset, name: str, index: Index | None = None, spread: bool = False) -> Extent:
     """The statistics of a variable, or of the part of it at `index`."""
     variable = dataset.variables[name].isel(index or {})
+    return extent_of(pieces(variable), variable, index, spread)
+
+
+def extent_of(
+    parts: Iterable[np.ndarray], variable: xr.Variable, index: Index | None = None, spread: bool = False
+) -> Extent:
+    """The statistics of values that come in the same `pieces` as the variable."""
     totals: Totals = {}
     first = 0
-    for values in pieces(variable):
+    for values in parts:
         with np.errstate(invalid="ignore"):
             own = statistics.summarise(values.astype(np.float64, copy=False)[None], first, spread)
             totals, first = statistics.merge(totals, own) if totals else own, first + len(values)

@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from soilsweep.graph import Node, Operand, apply, apply_many, as_node
-from soilsweep.kernels import backfill, wedge
+from soilsweep.kernels import backfill, reflected, wedge
 from soilsweep.kernels.arithmetic import difference, product, quotient
 from soilsweep.kernels.status import OUTSIDE_RANGE
 from soilsweep.models.glossary import COHESION, GAMMA, GAMMA_SAT, PHI, WATER_DEPTH
 from soilsweep.models.spec import Input, Model, Option, Output
-from soilsweep.models.wall.theories import THEORIES, Thrust, Wall
+from soilsweep.models.wall.theories import THEORIES
+from soilsweep.models.wall.thrust import Thrust, Wall
 from soilsweep.models.wiring import Wiring
 
 _GAUSS_POINTS = np.transpose(np.polynomial.legendre.leggauss(8))
@@ -35,6 +36,8 @@ def _moment_about_toe(wall: Wall) -> Node:
         kinks.append(apply(product, wall.tension_depth, 1.0 if wall.cracked else 2.0))
     depths = apply_many(backfill.sorted_depths, kinks[0], kinks[-1], wall.H)[: len(kinks)] if kinks else ()
     moment = as_node(0.0)
+    # An upper part is no case of its own, so what its theory has to say of it is set aside.
+    wall = replace(wall, wiring=wiring.aside())
     for top, bottom in itertools.pairwise((as_node(0.0), *depths, wall.H)):
         for point, weight in _GAUSS_POINTS:
             upper_part = replace(wall, H=apply(backfill.depth_between, top, bottom, (1 + point) / 2))
@@ -44,16 +47,16 @@ def _moment_about_toe(wall: Wall) -> Node:
 
 
 def _wire(wiring: Wiring) -> dict[str, Operand]:
-    b0 = wiring["b0"] if "b0" in wiring.active else None
-    wall = Wall(wiring, wiring["gamma"], wiring["H"], wiring["delta"], wiring["cw"], b0)
+    wall = Wall.of(wiring)
     thrust = wiring.theory.wire(wall)
     if thrust.verdict:
         wiring.flag(thrust.verdict)
-    if "delta" in thrust.delta.leaves:
-        wiring.flag_outside(apply(difference, wiring["phi"], thrust.delta), OUTSIDE_RANGE, low=-1e-12)
+    for friction in ("delta", "delta_far"):
+        if friction in thrust.force.leaves:
+            wiring.flag_outside(apply(difference, wiring["phi"], wiring[friction]), OUTSIDE_RANGE, low=-1e-12)
     total, horizontal = _resultant(wall, thrust)
     plain = thrust.coefficient is not None and not wall.loaded
-    return {
+    outputs = {
         "Ka": thrust.coefficient if plain else apply(quotient, total, wall.fluid_thrust),
         "Ea": thrust.force if plain else total,
         "theta": thrust.theta,
@@ -63,7 +66,12 @@ def _wire(wiring: Wiring) -> dict[str, Operand]:
         "crack_depth": wall.tension_depth if wall.cracked else 0.0,
         "Ea_effective": thrust.force,
         "water_thrust": _water(wall),
-    } | ({"trial_thrust": thrust.on_trial_plane} if thrust.on_trial_plane else {})
+    }
+    if thrust.on_trial_plane:
+        outputs["trial_thrust"] = thrust.on_trial_plane
+    if "reflected" in wiring.listed:
+        outputs["planes"] = thrust.planes or apply(reflected.planes_of_wedge, thrust.mechanism)
+    return outputs
 
 
 WALL = Model(
@@ -75,6 +83,7 @@ WALL = Model(
         replace(GAMMA, above=True),
         Input("H", "H", "m", "height of the wall", above=True),
         Input("delta", "δ", "degree", "wall friction angle", high=90, below=True, default=0.0),
+        Input("delta_far", "δ_far", "degree", "friction angle of the far face", high=90, below=True, default=0.0),
         Input("cw", "c_w", "kPa", "wall adhesion", default=0.0),
         Input("b0", "b_0", "m", "width of the backfill", default=math.inf, above=True, infinite=True),
         Input("surcharge", "p", "kPa", "surcharge", default=0.0, extends=True),
@@ -103,8 +112,15 @@ WALL = Model(
     outputs=(
         Output("Ka", "K_a", "1", "thrust over ½γH²"),
         Output("Ea", "E_a", "kN/m", "active thrust"),
-        Output("theta", "θ", "degree", "angle of the slip plane", comment="NaN where the mechanism has no plane."),
+        Output(
+            "theta",
+            "θ",
+            "degree",
+            "angle of the slip plane at the toe",
+            comment="NaN where the mechanism has no plane.",
+        ),
         Output("mechanism", "", "", "shape of the sliding block", meanings=wedge.MECHANISMS),
+        Output("planes", "n", "1", "number of slip planes"),
         Output(
             "trial_thrust",
             "E",

@@ -1,0 +1,63 @@
+"""The one plane from the toe that pushes hardest."""
+
+import math
+
+from soilsweep.errors import InputError
+from soilsweep.graph import Node, apply, apply_many, as_node
+from soilsweep.kernels import loaded_wedge, wedge
+from soilsweep.kernels.arithmetic import product, quotient
+from soilsweep.kernels.elementary import tan
+from soilsweep.models.wall.thrust import Thrust, Wall
+
+_NO_PEAK = (as_node(-math.inf), as_node(math.nan))
+
+
+def plain_plane(wall: Wall, analytic: bool, published: bool = False, strengths: bool = True) -> Thrust:
+    wiring = wall.wiring
+    mu, P, Q = apply_many(wedge.wall_friction, wiring["phi"], wall.delta)
+    cohesion, adhesion = as_node(0.0), as_node(0.0)
+    if strengths and wiring.active & {"c", "cw"}:
+        cohesion, adhesion = apply_many(wedge.relative_strengths, wiring["c"], wall.cw, wall.gamma, wall.H)
+    kink = apply(quotient, wall.H, wall.b0) if wall.b0 else 0.0
+    peak = wedge.quadratic_peak if analytic else wedge.searched_peak
+    piece = apply_many(wedge.triangle, mu, cohesion, adhesion)
+    on_triangle, x = apply_many(peak, *piece, P, Q)[:2]
+    on_triangle, x = apply_many(wedge.triangle_that_fits, on_triangle, x, kink, P, piece[3])
+    trial_x = apply(tan, wiring["trial_angle"])
+    trial = apply(wedge.coefficient_at, trial_x, *piece, P, Q, math.nan)
+    on_trapezoid: tuple[Node, ...] = _NO_PEAK
+    if wall.b0:
+        piece = apply_many(wedge.trapezoid, mu, cohesion, adhesion, kink, published)
+        on_trapezoid = apply_many(wedge.quartic_peak if analytic and published else peak, *piece, P, Q)[:2]
+        trial = apply(wedge.coefficient_at, trial_x, *piece, P, Q, trial)
+    Ka, theta, mechanism = apply_many(wedge.governing, on_triangle, x, *on_trapezoid, 1.0)
+    force, trial = (apply(product, k, wall.fluid_thrust) for k in (Ka, trial))
+    narrow = wall.b0 and apply(wedge.meets_far_face, mechanism, x, kink, wall.b0, wall.cw)
+    return Thrust(force, wall.delta, theta, mechanism, Ka, on_trial_plane=trial, meets_far_face=narrow)
+
+
+def _loaded_plane(wall: Wall) -> Thrust:
+    wiring = wall.wiring
+    if wiring.option("maximiser") == "analytic":
+        raise InputError(
+            "the analytic maximiser does not cover surcharge, slope, water, a tension crack or an earthquake",
+            "Use maximiser: grid, the default.",
+        )
+    mu, P, Q = apply_many(wedge.wall_friction, wiring["phi"], wall.delta)
+    rise, intact, flattest = wall.rise, wall.intact_height, wall.flattest_slope(mu)
+    b0, seismic = wall.b0 or math.inf, (wiring["kh"], wiring["kv"])
+    case = (mu, P, Q, wiring["c"], wall.cw, *wall.ground, wall.H, intact, b0, rise, wiring["surcharge"], *seismic)
+    last_trapezoid, first_triangle = apply_many(loaded_wedge.loaded_kink, flattest, rise, intact, b0)
+    on_triangle = apply_many(loaded_wedge.loaded_peak, first_triangle, math.inf, *case)[:2]
+    on_trapezoid = apply_many(loaded_wedge.loaded_peak, flattest, last_trapezoid, *case)[:2] if wall.b0 else _NO_PEAK
+    force, theta, mechanism = apply_many(wedge.governing, *on_triangle, *on_trapezoid, wall.fluid_thrust)
+    long_blocks = [apply(loaded_wedge.loaded_thrust, u, *case) for u in apply_many(loaded_wedge.beside_the_fill, rise)]
+    verdict = apply(loaded_wedge.equilibrium, *long_blocks, flattest, rise, P, Q)
+    trial_u = apply(loaded_wedge.trial_plane, wiring["trial_angle"], flattest if wall.b0 else first_triangle)
+    trial = apply(loaded_wedge.loaded_thrust, trial_u, *case)
+    narrow = wall.b0 and apply(wedge.meets_far_face, mechanism, on_triangle[1], last_trapezoid, wall.b0, wall.cw)
+    return Thrust(force, wall.delta, theta, mechanism, verdict=verdict, on_trial_plane=trial, meets_far_face=narrow)
+
+
+def best_plane(wall: Wall) -> Thrust:
+    return _loaded_plane(wall) if wall.loaded else plain_plane(wall, wall.wiring.option("maximiser") == "analytic")

@@ -1,0 +1,70 @@
+"""Theory `reflected`: the zigzag of planes that pushes hardest, or one plane where none beats it."""
+
+from dataclasses import replace
+
+from soilsweep.graph import Node, Operand, apply, apply_many
+from soilsweep.kernels import arching, reflected, zigzag_search
+from soilsweep.kernels.arithmetic import difference, is_below, larger
+from soilsweep.kernels.elementary import tan
+from soilsweep.kernels.status import OUTSIDE_RANGE
+from soilsweep.models.wall.plane import best_plane
+from soilsweep.models.wall.thrust import Thrust, Wall
+
+
+def _fill(wall: Wall, b0: Node) -> dict[str, Operand]:
+    """The fields of `kernels.reflected.Fill`, as seen from the wall."""
+    wiring, (gamma, gamma_sat, water_depth) = wall.wiring, wall.ground
+    mu = apply(tan, wiring["phi"])
+    return {
+        "mu": mu,
+        "rankine_slope": apply(reflected.rankine_slope, mu),
+        "c": wiring["c"],
+        "gamma": gamma,
+        "gamma_sat": gamma_sat,
+        "surcharge": wiring["surcharge"],
+        "kv": wiring["kv"],
+        "b0": apply(reflected.solved_width, b0, wall.H),
+        "crack_depth": apply(difference, wall.H, wall.intact_height),
+        "water_level": apply(difference, wall.H, water_depth),
+        "ground_level": wall.H,
+        "rise": wall.rise,
+        "kh": wiring["kh"],
+        # A zigzag only climbs.
+        "flattest": apply(larger, wall.flattest_slope(mu), 0.0),
+        "near_friction": apply(tan, wall.delta),
+        "near_adhesion": wall.cw,
+        "opposite_friction": apply(tan, wiring["delta_far"]),
+        "opposite_adhesion": 0.0,
+    }
+
+
+def _state_limits(wall: Wall, b0: Node, fill: dict[str, Operand]) -> None:
+    wiring = wall.wiring
+    widened = apply(is_below, b0, fill["b0"])
+    wiring.flag_outside(widened, OUTSIDE_RANGE, high=0.0)
+    limit = f"H/{1 / reflected.NARROWEST:g}"
+    wiring.caution(widened, f"Where b0 is below {limit}, the thrust is that of a backfill {limit} wide, which is safe.")
+    if "cw" in wiring.active:
+        weight = apply(reflected.least_unit_weight, fill["gamma"], fill["gamma_sat"], fill["water_level"], fill["kv"])
+        wiring.caution(
+            apply(reflected.hangs_on_wall, fill["c"], wall.cw, b0, weight),
+            "Where the adhesion cw alone carries most of a narrow backfill, the fill can fail in ways that no wall "
+            "theory here covers, and the thrust may be understated. For a safe value, set cw to 0.",
+        )
+
+
+def best_zigzag(wall: Wall, reported_plane: Operand = 0.0) -> Thrust:
+    """Its `theta` is that of `reported_plane`, counted from 0 at the toe."""
+    one = best_plane(wall)
+    if not wall.b0:
+        return one
+    fill = _fill(wall, wall.b0)
+    _state_limits(wall, wall.b0, fill)
+    search = zigzag_search.wet_zigzag if "water_depth" in wall.wiring.active else zigzag_search.dry_zigzag
+    to_beat = apply(arching.horizontal_part, one.force, wall.delta)
+    found = apply_many(search, to_beat, reported_plane, *(fill[name] for name in reflected.Fill._fields))
+    force, theta, mechanism, planes = apply_many(
+        reflected.zigzag_or_one_plane, *found[:3], wall.delta, one.force, one.theta, one.mechanism
+    )
+    Ka = one.coefficient and apply(reflected.zigzag_coefficient, force, wall.fluid_thrust, mechanism, one.coefficient)
+    return replace(one, force=force, theta=theta, mechanism=mechanism, coefficient=Ka, planes=planes)
