@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import settings
 
+from soilsweep import run
 from soilsweep.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -11,12 +12,27 @@ os.environ["MPLBACKEND"] = "agg"
 
 
 @pytest.fixture
+def study_of(tmp_path, monkeypatch):
+    """Runs a study with a table, and gives its result. Text is saved as t.csv, and a path is taken as it is."""
+    monkeypatch.chdir(tmp_path)
+
+    def run_with(table=None, model="bearing", options=None, **keys):
+        if isinstance(table, str):
+            (tmp_path / "t.csv").write_text(table, encoding="utf-8")
+        cases = {} if table is None else {"cases": "t.csv" if isinstance(table, str) else table}
+        options = ({"theory": "vesic"} if model == "bearing" else {}) if options is None else options
+        return run({"models": {model: options}, **cases, **keys})
+
+    return run_with
+
+
+@pytest.fixture
 def cli(capsys, tmp_path, monkeypatch):
     """Runs the command line in a scratch folder, and gives its exit code, output and errors."""
     monkeypatch.chdir(tmp_path)
 
-    def run(*words):
+    def run_command(*words):
         code = main([str(word) for word in words])
         return code, *capsys.readouterr()
 
-    return run
+    return run_command

@@ -9,7 +9,7 @@ from typing import Any
 import xarray as xr
 
 from soilsweep.calls import call_model, prepared
-from soilsweep.errors import SoilsweepWarning
+from soilsweep.errors import ReadingNote, SoilsweepWarning
 from soilsweep.execution import Settings, run_in_memory, run_to_file
 from soilsweep.models.bearing.custom import check_theory_name, python_theory
 from soilsweep.models.bearing.theories import THEORIES
@@ -95,6 +95,7 @@ def run(
         workers=workers,
         scheduler=scheduler,
         block_size=block_size,
+        note=lambda text: warnings.warn(text, ReadingNote, stacklevel=2),
     )
     loaded = load_study(study if isinstance(study, Mapping) else Path(study))
     if output is None:

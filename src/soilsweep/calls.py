@@ -8,19 +8,26 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from soilsweep.arguments import as_variables, in_our_units
 from soilsweep.engine.arrays import ArrayModel
 from soilsweep.engine.evaluator import count_flags
-from soilsweep.errors import InputError, Place, suggest
+from soilsweep.errors import InputError, Place
 from soilsweep.kernels.status import INVALID
 from soilsweep.models import model_named
+from soilsweep.models.branches import Branch, endless_inputs, split_at_infinity
 from soilsweep.models.options import choose
 from soilsweep.models.setup import pick_outputs, set_up
 from soilsweep.models.spec import Input, Model
+from soilsweep.models.usual import unusual
 from soilsweep.plan import common_attrs, counted, option_coordinates
 from soilsweep.storage.memory import check_fits_memory
 from soilsweep.study.entry import Entry
 from soilsweep.study.names import ascii_name
 from soilsweep.study.units import to_project_units
+from soilsweep.study.vocabulary import suggest_input
+
+# A larger array is sampled for unusual values, since a pass over all of it would cost as much as the model.
+_FULLY_CHECKED, _SAMPLED = 2**20, 2**14
 
 
 def call_model(
@@ -32,7 +39,7 @@ def call_model(
 ) -> xr.Dataset:
     model = model_named(name)
     options, given, stated_units = _sorted_arguments(model, arguments)
-    inputs, coords, positional = _as_variables(given)
+    inputs, coords, positional = as_variables(given)
     quantities = model.input_by_name
     in_memory = {name: variable.data for name, variable in inputs.items() if variable.chunks is None}
     _refuse_impossible(quantities, {name: values for name, values in in_memory.items() if values.size <= 4096})
@@ -45,14 +52,16 @@ def call_model(
         tuple((option, chosen[option]) for option in options),
         tuple(sorted(inputs, key=lambda name: inputs[name].size)),
         frozenset(active),
+        endless_inputs(model, in_memory),
         None if outputs is None else tuple(map(ascii_name, [outputs] if isinstance(outputs, str) else outputs)),
     )
     setup = evaluate.setup
     attrs = {name: setup.input_attrs(name, stated_units.get(name)) for name in inputs}
     for name, values in in_memory.items():
-        if warning := quantities[name].radians_warning(values):
+        checked = values if values.size <= _FULLY_CHECKED else values.flat[:: values.size // _SAMPLED]
+        if warning := unusual(quantities[name], checked):
             warn(warning)
-    for warning in setup.warnings:
+    for warning in setup.all_warnings():
         warn(warning)
     sizes = {dim: size for variable in inputs.values() for dim, size in variable.sizes.items()}
     if len(in_memory) == len(inputs):
@@ -86,9 +95,10 @@ def prepared(
     options: tuple[tuple[str, Any], ...],
     given: tuple[str, ...],
     active: frozenset[str],
+    endless: tuple[tuple[str, bool], ...],
     outputs: tuple[str, ...] | None,
 ) -> ArrayModel:
-    setup = set_up(model_named(name), dict(options), given, active)
+    setup = set_up(model_named(name), dict(options), given, active, branches=split_at_infinity([Branch()], endless))
     return ArrayModel(setup, pick_outputs([setup], outputs)[0])
 
 
@@ -99,8 +109,10 @@ def _sorted_arguments(model: Model, arguments: Mapping[str, Any]) -> tuple[dict[
     for key, value in arguments.items():
         name = ascii_name(key)
         if name not in option_names and name not in model.input_by_name:
-            raise InputError(f"{model.name} has no input {key!r}", suggest(name, [*model.input_by_name, *option_names]))
-        if name in given:
+            raise InputError(
+                f"{model.name} has no input {key!r}", suggest_input(name, model.input_by_name, option_names)
+            )
+        if name in given or name in options:
             raise InputError(f"{name} is given twice", "Keep one spelling.")
         if name in option_names and value is not None:
             options[name] = value
@@ -108,45 +120,8 @@ def _sorted_arguments(model: Model, arguments: Mapping[str, Any]) -> tuple[dict[
             given[name] = Entry(value, Place(key=name)).number(model.input_by_name[name].unit)
             units[name] = (to_project_units(value) or (0, None))[1]
         elif value is not None:
-            given[name] = value
+            given[name], units[name] = in_our_units(model.input_by_name[name], value)
     return options, given, units
-
-
-def _as_variables(given: Mapping[str, Any]) -> tuple[dict[str, xr.Variable], dict[Any, Any], dict[str, int]]:
-    """The inputs with named dimensions; the coordinates that they bring; the sizes of unnamed axes."""
-    labelled = {n: xr.DataArray(v) for n, v in given.items() if isinstance(v, xr.DataArray | xr.Variable)}
-    plain = {name: _numbers(name, value) for name, value in given.items() if name not in labelled}
-    try:
-        shape = np.broadcast_shapes(*(array.shape for array in plain.values()))
-        xr.align(*labelled.values(), join="exact", copy=False)
-    except ValueError:
-        shapes = ", ".join(f"{name} {np.shape(value)}" for name, value in given.items() if np.ndim(value))
-        cause = f"the shapes or coordinates of {shapes} do not match"
-        raise InputError(cause, "To cross two inputs, pass DataArrays with different dimension names.") from None
-    if shape and any(array.ndim for array in labelled.values()):
-        names = ", ".join(name for name, array in plain.items() if array.ndim)
-        raise InputError(f"{names} has no dimension names, but other inputs do", "Pass DataArrays throughout.")
-    positional = {f"dim_{axis}": size for axis, size in enumerate(shape)}
-    variables = {name: xr.Variable(array.dims, _numbers(name, array.data)) for name, array in labelled.items()}
-    for name, array in plain.items():
-        dims = list(positional)[len(shape) - array.ndim :]
-        kept = [dim for dim, size in zip(dims, array.shape, strict=True) if size == positional[dim]]
-        variables[name] = xr.Variable(kept, array.reshape([positional[dim] for dim in kept]))
-    coords = {name: coord.variable for array in labelled.values() for name, coord in array.coords.items()}
-    return {name: variables[name] for name in given}, coords, positional
-
-
-def _numbers(name: str, value: Any) -> Any:
-    if hasattr(value, "dask"):
-        return value
-    if hasattr(value, "magnitude"):
-        raise InputError(f"{name} is a pint quantity", "Pass its magnitude in m, kN, kPa or degrees, or text: '4 ft'.")
-    try:
-        if np.asarray(value).dtype.kind not in "fiuO":
-            raise TypeError
-        return np.ma.filled(np.asanyarray(value, np.float64), np.nan)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} is not a number or an array of numbers", "Pass real numbers.") from None
 
 
 def _all_equal(values: np.ndarray, default: Any) -> bool:

@@ -40,6 +40,8 @@ def draw_case(dataset: xr.Dataset) -> Figure:
         reason = f"its status is {status}" if model.result in dataset else f"{model.result} was not computed"
         raise InputError(f"this case cannot be drawn, as {reason}", "Give all the inputs of a case that has a result.")
     inputs = {name: dataset[name].item() for name in model.input_by_name if name in dataset.variables}
+    # A table may leave blank what its row has no use for.
+    inputs = {name: value for name, value in inputs.items() if not np.isnan(value)}
     options = {
         name: dataset[f"{model.name}_{name}"].item() if isinstance(value, list) else value
         for name, value in description["options"].items()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,36 @@ class SoilsweepWarning(UserWarning):
     """A result that needs a second look."""
 
 
+class ReadingNote(SoilsweepWarning):
+    """How a file was read, where that took some judgement. It casts no doubt on the result."""
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
-    """The mend for a misspelt name: the nearest known one, or else all of them."""
+    """The mend for a misspelt name: the one that it is a slip for, or else all of them."""
     choices = list(dict.fromkeys(known))
-    by_lower_case = {choice.lower(): choice for choice in reversed(choices)}
-    nearest = get_close_matches(name.lower(), by_lower_case, n=1)
-    if nearest:
-        return f"Did you mean {by_lower_case[nearest[0]]!r}?"
+    if meant := near_misses(name, choices):
+        return f"Did you mean {' or '.join(map(repr, meant))}?"
     return f"Choose from: {', '.join(choices)}." if choices else "Remove it."
+
+
+def near_misses(name: str, known: Iterable[str]) -> list[str]:
+    """The names that `name` mistypes or cuts short. Mere likeness is not enough: beta is not delta, nor qa qu."""
+    typed, choices = name.lower(), list(dict.fromkeys(known))
+    same_letters = [choice for choice in choices if choice.lower() == typed and len(typed) > 2]
+    mistyped = [choice for choice in choices if _is_typo(typed, choice.lower())]
+    cut_short = [choice for choice in choices if len(typed) > 1 and choice.startswith(name)]
+    return next((found for found in (same_letters, mistyped, cut_short) if 0 < len(found) <= 2), [])
+
+
+def _is_typo(typed: str, right: str) -> bool:
+    if min(len(typed), len(right)) < 3 or typed[0] != right[0]:
+        return False
+    if typed.startswith(right):
+        # An ending makes another name, as in sinh, phi2 and gamma_w.
+        return typed[len(right) :] in ("s", right[-1]) and len(right) > 3
+    if sorted(typed) == sorted(right):
+        return sum(a != b for a, b in zip(typed, right, strict=True)) == 2
+    changes = (edit for edit in SequenceMatcher(None, typed, right).get_opcodes() if edit[0] != "equal")
+    edits = sum(max(typed_end - typed_start, end - start) for _, typed_start, typed_end, start, end in changes)
+    # Short subscripts differ by little, as gamma_sub does from gamma_sat.
+    return edits <= (2 if len(right.rpartition("_")[2]) > 7 else 1 if len(right) > 3 else 0)

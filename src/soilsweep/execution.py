@@ -32,13 +32,14 @@ logger = logging.getLogger("soilsweep")
 
 @dataclass(frozen=True)
 class Settings:
-    """`on_progress` takes the share that is done."""
+    """`on_progress` takes the share that is done. `note` is told how the files were read."""
 
     warn: Callable[[str], None]
     on_progress: Callable[[float], None] = lambda share: None
     workers: int | None = None
     scheduler: str | None = None
     block_size: int | None = None
+    note: Callable[[str], None] = lambda text: None
 
     def __post_init__(self) -> None:
         for name, value, most in (("workers", self.workers, 1024), ("block_size", self.block_size, 2**31)):
@@ -97,6 +98,8 @@ def _run(plan: Plan, runner: Runner, settings: Settings, after_task: Callable[[]
         after_task()
         settings.on_progress(runner.share_done)
 
+    for note in plan.notes:
+        settings.note(note)
     for warning in plan.warnings:
         settings.warn(warning)
     with scheduler_for(settings.scheduler, settings.workers) as scheduler:

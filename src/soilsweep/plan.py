@@ -15,8 +15,8 @@ from soilsweep.engine.sweep import Coordinate, Sweep
 from soilsweep.errors import InputError, suggest
 from soilsweep.models.setup import Setup
 from soilsweep.storage.layout import Layout
-from soilsweep.study.cases import storable_name
-from soilsweep.study.space import CASE, SAMPLE, Space
+from soilsweep.study.names import storable_name
+from soilsweep.study.space import CASE, SAMPLE, Space, is_internal
 from soilsweep.study.study import Study
 from soilsweep.version import FORMAT_VERSION, __version__
 
@@ -28,6 +28,7 @@ class Plan:
     phases: tuple[Phase, ...]
     layout: Layout
     attrs: Mapping[str, Any]
+    notes: tuple[str, ...]
     warnings: tuple[str, ...]
     cases: int
 
@@ -49,7 +50,7 @@ def common_attrs(setups: Sequence[Setup]) -> dict[str, Any]:
             "governing": [name for name, o in setup.outputs.items() if o.governs or name == setup.model.result],
             "outputs": list(setup.outputs),
             "unsafe_side": setup.model.unsafe_side,
-            "options": {**setup.fixed, **setup.axes},
+            "options": {**setup.fixed, **setup.axes, **setup.by_row},
             "theories": {
                 name: {"formula": theory.formula, "source": theory.source, "scope": theory.scope}
                 for name, theory in setup.theories.items()
@@ -74,6 +75,7 @@ def option_coordinates(setup: Setup) -> dict[str, Variable]:
 def make_plan(study: Study, seed: int, block_size: int | None = None) -> Plan:
     """`seed` serves every block that names none."""
     warnings, attrs = list(study.warnings), {"title": study.title, "study": study.text}
+    attrs["notes"] = "\n".join(study.notes)
     _check_size(study, max([study.space.count(study.space.dims(setup.inputs)) for setup in study.setups], default=1))
     phases: list[Phase] = []
     sampler = None
@@ -105,7 +107,8 @@ def make_plan(study: Study, seed: int, block_size: int | None = None) -> Plan:
         name for name, variable in layout.variables.items() if variable.dims == (CASE,) and variable.dtype == object
     ]
     attrs |= {"case_label": texts[0]} if texts else {}
-    return Plan(tuple(phases), layout, attrs | common_attrs(study.setups) | {"cases": cases}, tuple(warnings), cases)
+    described = attrs | common_attrs(study.setups) | {"cases": cases}
+    return Plan(tuple(phases), layout, described, study.notes, tuple(warnings), cases)
 
 
 def _cases(phases: Sequence[Phase]) -> int:
@@ -143,7 +146,7 @@ def _evaluators(study: Study, sampler: Sampler | None) -> Iterator[Evaluator]:
 def _parameters_by_dims(space: Space) -> dict[tuple[str, ...], list[str]]:
     by_dims = defaultdict(list)
     for name in space.parameters:
-        if name not in space.sizes:
+        if name not in space.sizes and not is_internal(name):
             by_dims[space.dims([name])].append(name)
     return dict(sorted(by_dims.items()))
 

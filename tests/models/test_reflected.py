@@ -1,10 +1,9 @@
-import warnings
-
 import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 from reference import zigzag
+from reference.messages import said
 from reference.problems import CONFIGS, random
 
 from soilsweep import figures, run, wall
@@ -29,13 +28,6 @@ BOUNDS = [
     (41, 1, 13.7, 0, 8, 4, 20, 100.46),
     (36, 1.9, 24, 0, 0, 0, 0, 190.24),
 ]
-
-
-def said(call, *arguments, **keywords):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        call(*arguments, **keywords)
-    return [str(warning.message) for warning in caught]
 
 
 def scattered(count, seed, loads=False, narrowest=0.08):

@@ -77,8 +77,8 @@ def test_forms_of_one_table(from_text, text):
         *[(f"phi,B\n30,{cell}\n", "line 2, column B") for cell in ("nan", "1_0", "10³", "1-2", "1e999", "2 1")],
         ("phi,B\n30,1,5\n", "line 2.*3 cell"),
         ("phi,B,note\n30,1,\n30,1,5,\n", "line 3.*4 cell"),
-        ("phi,B\n30,1\nSource: a report\n", "line 3.*1 cell"),
-        ("id,B\na,1\nTotal,1\n", "line 3.*total"),
+        ("phi,B\n30,1\nSource: a report\n31,2\n", "line 3.*1 cell"),
+        ("id,B\na,1\nTotal,5\n", "line 3.*total"),
         ("phi,φ\n30,30\n", "line 1, column B.*repeated"),
         ("phi;B\n30;1,234\n", "line 2, column B.*`decimal`"),
         ("phi\tB\n30\t1.234\n", "1.234 or 1234"),
@@ -126,14 +126,16 @@ def test_labels_lines_and_notes(from_text):
 
 
 def test_summary_rows_are_pointed_out(from_text):
-    assert "line 4" in from_text("id,B\na,1\nb,3\nMean,2\n").notes[0]
-    assert "sum" in from_text("phi,B\n20,1\n30,3\n50,4\n").notes[0]
+    assert "under the table: line 4" in from_text("id,B\na,1\nb,3\nMean,2\n").notes[0]
+    assert "line 4, labelled 'Mean', is read as a case" in from_text("id,B\na,1\nb,3\nMean,5\n").notes[0]
+    assert from_text("id,B\npeak,1\nCV,3\n").numbers["B"].tolist() == [1, 3]
+    assert "sum" in from_text("phi,B\n20,1\n30,3\n50,4\n").warnings[0]
 
 
 def test_a_label_that_resembles_an_input_is_pointed_out(from_text):
     table = from_text("phi,粘聚力c(kPa),site\n30,5,u\u0308\u00a0b\n")
     assert lists(table.labels) == {"粘聚力c": [5], "site": ["ü b"]}
-    assert "NOT read as c" in table.notes[-1]
+    assert "NOT read; if it is 'c'" in table.warnings[-1]
 
 
 def test_open_units(from_text):

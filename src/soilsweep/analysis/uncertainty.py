@@ -19,7 +19,7 @@ from soilsweep.engine.phase import Phase
 from soilsweep.errors import InputError, suggest
 from soilsweep.study.blocks import Reliability, Sampling, Sensitivity
 from soilsweep.study.expressions import Expression
-from soilsweep.study.space import SAMPLE, Swept
+from soilsweep.study.space import SAMPLE, Swept, is_internal
 from soilsweep.study.study import Study
 
 MAX_DISTRIBUTIONS = 10**6
@@ -150,6 +150,7 @@ class _Planner:
             if self.study.correlation:
                 self.warnings.append("Elasticities move one parameter at a time, so they ignore the correlation.")
             given = [n for n in grid.needs if isinstance(self.space.parameters[n].definition, float | Swept)]
+            given = [name for name in given if not is_internal(name)]
             if not (grid.random or given):
                 raise self.study.error("sensitivity.output", "this depends on no parameter", "Name an output.")
             return Elasticities(grid, grid.random or given, self.block_size)

@@ -18,6 +18,10 @@ def warn(text: str) -> None:
     tell(f"warning: {text}")
 
 
+def note(text: str) -> None:
+    tell(f"note: {text}")
+
+
 class StandardError(logging.Handler):
     """`quiet` drops the notices of progress, and keeps those that change what a run does."""
 

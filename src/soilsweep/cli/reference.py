@@ -25,11 +25,12 @@ def models(arguments: Namespace) -> None:
             i.long_name,
             i.attrs["units"],
             i.range_text,
+            f"{i.usual[0]:g} to {i.usual[1]:g}" if i.unit != "degree" else "",
             f"{i.default:g}" if isinstance(i.default, float) else i.default or "",
         ]
         for i in model.inputs
     ]
-    show_table("Inputs", ["name", "meaning", "unit", "range", "default"], inputs)
+    show_table("Inputs", ["name", "meaning", "unit", "range", "usual", "default"], inputs)
     options = [[o.name, ", ".join(str(choice).lower() for choice in o.choices), o.description] for o in model.options]
     if options:
         show_table("Options (the default is first)", ["name", "choices", "meaning"], options)

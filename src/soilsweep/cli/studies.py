@@ -5,7 +5,7 @@ import time
 from argparse import Namespace
 from pathlib import Path
 
-from soilsweep.cli.messages import warn
+from soilsweep.cli.messages import note, warn
 from soilsweep.cli.terminal import progress, say, show_table
 from soilsweep.errors import InputError, Place
 from soilsweep.execution import Settings, run_to_file
@@ -29,7 +29,7 @@ def run(arguments: Namespace) -> None:
             raise InputError("the report would overwrite the result", "End the output with .nc.", Place(str(output)))
         check_writable(page)
     with progress(arguments.quiet) as advance:
-        run_to_file(study, output, Settings(warn, advance, arguments.workers, arguments.scheduler))
+        run_to_file(study, output, Settings(warn, advance, arguments.workers, arguments.scheduler, note=note))
     seconds = time.perf_counter() - started
     with open_result(output) as result:
         if not arguments.quiet:
@@ -50,6 +50,8 @@ def run(arguments: Namespace) -> None:
 def check(arguments: Namespace) -> None:
     study = load_study(arguments.study)
     plan, space = make_plan(study, seed=0), study.space
+    for text in plan.notes:
+        note(text)
     for warning in plan.warnings:
         warn(warning)
     say(f"{study.title}: the study is valid.")

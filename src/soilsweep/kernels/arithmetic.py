@@ -33,3 +33,18 @@ def larger(first: float, second: float) -> float:
 @formula
 def is_below(first: float, second: float) -> float:
     return 1.0 if first < second else 0.0
+
+
+@formula
+def is_equal(first: float, second: float) -> float:
+    return 1.0 if first == second else 0.0
+
+
+@formula
+def differs(first: float, second: float) -> float:
+    return 1.0 if first != second else 0.0
+
+
+@formula
+def choose_by(test: float, if_so: float, otherwise: float) -> float:
+    return if_so if test else otherwise

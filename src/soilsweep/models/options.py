@@ -11,7 +11,7 @@ from soilsweep.models.spec import Choice, Model, Option
 
 def choose(model: Model, options: Mapping[str, Any], theories: Iterable[str]) -> dict[str, Any]:
     """Every option, checked: one choice, or a tuple of them where the user gave a list."""
-    known = {"theory": Option("theory", tuple(theories), "")} | {option.name: option for option in model.options}
+    known = {option.name: option for option in model.options_with(theories)}
     chosen: dict[str, Any] = {name: option.choices[0] for name, option in known.items()}
     chosen["theory"] = model.default_theory
     for name, value in options.items():

@@ -2,8 +2,7 @@
 
 import itertools
 import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Collection, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,10 +11,11 @@ import numpy as np
 from soilsweep.errors import InputError, suggest
 from soilsweep.graph import Node, Program, as_node
 from soilsweep.kernels import status
+from soilsweep.models.branches import Branch, merged
 from soilsweep.models.flagging import blank, with_status
 from soilsweep.models.options import choose
 from soilsweep.models.spec import EITHER_FORCE, Choice, Model, Output, Theory
-from soilsweep.models.unused import unused, unused_warnings
+from soilsweep.models.unused import caution_if_ignored, ignoring_theories, unused, unused_warnings
 from soilsweep.models.wiring import Wiring
 
 MAX_VARIANTS = 1000
@@ -28,6 +28,8 @@ class Setup:
     model: Model
     fixed: Mapping[str, Choice]
     axes: Mapping[str, tuple[Choice, ...]]
+    # The options that a case table gives, with the choices that occur.
+    by_row: Mapping[str, tuple[Choice, ...]]
     theories: Mapping[str, Theory]
     inputs: tuple[str, ...]
     outputs: Mapping[str, Output]
@@ -35,11 +37,15 @@ class Setup:
     nodes: Mapping[tuple[str, tuple[int, ...]], Node]
     # For each output that cannot be had, the inputs that it lacks.
     lacking: Mapping[str, tuple[str, ...]]
+    # For each input and option that the user set, the theories that make no use of it.
+    ignoring: Mapping[str, tuple[str, ...]]
     warnings: tuple[str, ...]
     # Warnings that only some cases earn. Each has nodes, like an output, under its own text.
     cautions: tuple[str, ...]
     requirements: tuple[tuple[Node, float, str, str], ...]
     force_unit: str
+    # Of all the variants together.
+    cost: float
 
     @property
     def dims(self) -> dict[str, tuple[Choice, ...]]:
@@ -50,8 +56,15 @@ class Setup:
         return tuple(map(len, self.axes.values()))
 
     @property
-    def cost(self) -> float:
-        return sum(theory.cost for theory in self.theories.values()) * math.prod(self.shape) / len(self.theories)
+    def unused(self) -> set[str]:
+        return {name for name, theories in self.ignoring.items() if len(theories) == len(self.theories)}
+
+    def all_warnings(self, used_elsewhere: Collection[str] = ()) -> list[str]:
+        """With those of unused inputs, unless they serve the user's own expressions under another meaning."""
+        own = {name for name in used_elsewhere if name in self.unused and name in self.inputs}
+        own = {name for name in own if self.model.input_by_name[name].also}
+        ignoring = {name: theories for name, theories in self.ignoring.items() if name not in own}
+        return [*self.warnings, *unused_warnings(self.model, ignoring, self.lacking)]
 
     def input_attrs(self, name: str, stated_unit: str | None = None) -> dict[str, Any]:
         """Only now is it known whether a force is per metre, and so whether its stated unit fits."""
@@ -59,7 +72,7 @@ class Setup:
         if quantity.unit != "force":
             return quantity.attrs
         if stated_unit in ("kN", "kN/m") and stated_unit != self.force_unit:
-            mend = "A strip takes a force per metre, and any other shape a whole force."
+            mend = "A strip takes a force per metre, and any other shape a whole force. For both, give no unit."
             raise InputError(f"{name} is given in {stated_unit}, but must be in {self.force_unit} here", mend)
         return quantity.attrs | {"units": self.force_unit}
 
@@ -73,76 +86,109 @@ class Setup:
         return frozenset().union(*(node.leaves for (name, _), node in self.nodes.items() if name == output))
 
 
+@dataclass(frozen=True)
+class _Wired:
+    """One variant on one branch. `ignored` tells, of each input and option that the user set, whether it is."""
+
+    wiring: Wiring
+    nodes: dict[str, Node]
+    lacking: dict[str, tuple[str, ...]]
+    ignored: dict[str, bool]
+
+
+def _wire(wiring: Wiring, given: Sequence[str], branch: Branch) -> _Wired:
+    model = wiring.model
+    wired = {name: as_node(value) for name, value in model.wire(wiring).items()}
+    lacking = {
+        name: tuple(sorted(node.leaves - wiring.given)) for name, node in wired.items() if node.leaves - wiring.given
+    }
+    wired = {name: node for name, node in wired.items() if name not in lacking}
+    missing = lacking.get(model.result, ())
+    has_answer = any(node.leaves and model.output_by_name[name].shown == "always" for name, node in wired.items())
+    if not has_answer or branch.absent.intersection(missing):
+        where = f" where {branch}" if str(branch) else ""
+        raise InputError(f"{model.name} lacks {', '.join(missing)}{where}", "Give a value for each.")
+    ignored = unused(wiring, wired)
+    for name in branch.columns & ignored.keys():
+        if ignored[name]:
+            caution_if_ignored(wiring, name, f"{model.name} makes no use of {name} in the rows where {branch}.")
+        ignored[name] = False
+    return _Wired(wiring, with_status(wiring, wired, given), lacking, ignored)
+
+
 def set_up(
     model: Model,
     options: Mapping[str, Any],
     given: Sequence[str],
     active: Set[str],
     own_theories: Mapping[str, Theory] | None = None,
+    branches: Sequence[Branch] = (Branch(),),
 ) -> Setup:
     """Wire each variant. `given` is best ordered from the fewest values to the most."""
     theories = {**model.theories, **(own_theories or {})}
-    chosen = choose(model, options, theories)
-    if chosen["theory"] is None:
+    by_row = {name: tuple(dict.fromkeys(b.options[name] for b in branches)) for name in branches[0].options}
+    chosen = {name: value for name, value in choose(model, options, theories).items() if name not in by_row}
+    if chosen.get("theory", by_row) is None:
         raise InputError(f"{model.name} needs a theory", f"Choose from: {', '.join(theories)}.")
     for name in active:
         for other in set(model.needs.get(name, ())) - set(given):
             raise InputError(f"{name} means nothing without {other}", f"Give {other} too.")
     axes = {name: value for name, value in chosen.items() if isinstance(value, tuple)}
-    if math.prod(map(len, axes.values())) > MAX_VARIANTS:
+    if math.prod(map(len, axes.values())) * len(branches) > MAX_VARIANTS:
         raise InputError(f"the options of {model.name} make over {MAX_VARIANTS} combinations", "List fewer.")
 
-    nodes: dict[tuple[str, tuple[int, ...]], Node] = {}
-    lacking: dict[str, tuple[str, ...]] = {}
-    ignoring: dict[str, dict[str, bool]] = defaultdict(dict)
-    wirings, listed = [], axes.get("theory", (chosen["theory"],))
-    variants = list(np.ndindex(*map(len, axes.values())))
-    for variant, picked in zip(variants, itertools.product(*axes.values()), strict=True):
-        choices = chosen | dict(zip(axes, picked, strict=True))
-        wiring = Wiring(model, theories[choices["theory"]], choices, set(given), active, listed)
-        wired = {name: as_node(value) for name, value in model.wire(wiring).items()}
-        lacking |= {n: tuple(sorted(v.leaves - set(given))) for n, v in wired.items() if v.leaves - set(given)}
-        wired = {name: node for name, node in wired.items() if name not in lacking}
-        if not any(node.leaves and model.output_by_name[name].shown == "always" for name, node in wired.items()):
-            raise InputError(f"{model.name} lacks {', '.join(lacking[model.result])}", "Give a value for each.")
-        nodes |= {(name, variant): node for name, node in with_status(wiring, wired, given).items()}
-        for name, ignored in unused(wiring, wired, choices).items():
-            ignoring[name][wiring.theory_name] = ignoring[name].get(wiring.theory_name, True) and ignored
-        wirings.append(wiring)
+    def wire(picked: Sequence[Choice], branch: Branch) -> _Wired:
+        choices = chosen | dict(zip(axes, picked, strict=True)) | dict(branch.options)
+        present, listed = set(given) - branch.absent, axes.get("theory", (choices["theory"],))
+        return _wire(
+            Wiring(model, theories[str(choices["theory"])], choices, present, active & present, listed), given, branch
+        )
 
+    variants = zip(np.ndindex(*map(len, axes.values())), itertools.product(*axes.values()), strict=True)
+    by_variant = {variant: [wire(picked, branch) for branch in branches] for variant, picked in variants}
+    parts = [part for own in by_variant.values() for part in own]
+    wirings = [part.wiring for part in parts]
     refusals = [wiring.refusal for wiring in wirings if wiring.refusal]
     if len(refusals) == len(wirings):
         raise InputError(*refusals[0])
-    names = {name for name, _ in nodes} - set(lacking)
+
+    lacking = {name: inputs for part in parts for name, inputs in part.lacking.items()}
+    names = {name for part in parts for name in part.nodes} - set(lacking)
     force_unit = wirings[0].force_unit if len({wiring.force_unit for wiring in wirings}) == 1 else EITHER_FORCE
     outputs = {
         o.name: replace(o, unit=force_unit) if o.unit == "force" else o for o in model.outputs if o.name in names
     }
     extended = any(quantity.extends and quantity.name in given for quantity in model.inputs)
-    extended |= any(option.extends and option.name in options for option in model.options)
+    extended |= any(option.extends and option.name in (*options, *by_row) for option in model.options)
     shown = ("always", "extended") if extended else ("always",)
     default = tuple(name for name, output in outputs.items() if output.shown in shown)
+    cautions = tuple(dict.fromkeys(text for wiring in wirings for text in wiring.cautions if text in names))
+    missing = {name: blank(output) for name, output in outputs.items()}
+    missing |= dict.fromkeys((model.status, *cautions), as_node(0.0))
     outputs[model.status] = Output(model.status, "", "", f"status of {model.name}", meanings=status.MEANINGS)
     warnings = [text for wiring in wirings for text in wiring.warnings]
     warnings += [f"{cause}, so its cases are not_applicable. {mend}" for cause, mend in refusals]
-    warnings += unused_warnings(model, ignoring, lacking)
-    cautions = tuple(dict.fromkeys(text for wiring in wirings for text in wiring.cautions if text in names))
-    missing = {name: blank(output) for name, output in outputs.items() if name != model.status}
-    missing |= dict.fromkeys((model.status, *cautions), as_node(0.0))
     return Setup(
-        model,
-        {name: value for name, value in chosen.items() if name not in axes},
-        axes,
-        {wiring.theory_name: wiring.theory for wiring in wirings},
-        tuple(given),
-        outputs,
-        default,
-        {(name, v): nodes.get((name, v), missing[name]) for name in missing for v in variants},
-        lacking,
-        tuple(dict.fromkeys(warnings)),
-        cautions,
-        tuple(requirement for wiring in wirings for requirement in wiring.requirements),
-        force_unit,
+        model=model,
+        fixed={name: value for name, value in chosen.items() if name not in axes},
+        axes=axes,
+        by_row=by_row,
+        theories={wiring.theory_name: wiring.theory for wiring in wirings},
+        inputs=tuple(given),
+        outputs=outputs,
+        default_outputs=default,
+        nodes={
+            (name, variant): merged(branches, [part.nodes.get(name, otherwise) for part in own])
+            for name, otherwise in missing.items()
+            for variant, own in by_variant.items()
+        },
+        lacking=lacking,
+        ignoring=ignoring_theories((part.wiring.theory_name, part.ignored) for part in parts),
+        warnings=tuple(dict.fromkeys(warnings)),
+        cautions=cautions,
+        requirements=tuple(requirement for wiring in wirings for requirement in wiring.requirements),
+        force_unit=force_unit,
+        cost=sum(wiring.theory.cost for wiring in wirings),
     )
 
 

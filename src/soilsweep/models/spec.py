@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -50,6 +50,12 @@ class Input(Quantity):
     infinite: bool = False
     # Giving such an input makes the model's "extended" outputs part of the default set.
     extends: bool = False
+    # A size outside this range is possible, but more likely a slip. Zero is always usual.
+    usual: tuple[float, float] = (0.0, math.inf)
+    # What else its letter often stands for, where giving it switches on a part of the model.
+    also: str = ""
+    # An infinite value is the same as none, as the length of a strip is.
+    endless: bool = False
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -67,18 +73,7 @@ class Input(Quantity):
 
     def impossible(self, values: Any) -> np.ndarray:
         low, high = self.bounds
-        return np.asarray((values < low) | (values > high))
-
-    def radians_warning(self, values: np.ndarray) -> str | None:
-        if self.unit != "degree" or not values.size or abs(values.flat[0]) > math.pi / 2:
-            return None
-        largest = np.fmax.reduce(np.abs(values), axis=None)
-        if not 0.1 <= largest <= math.pi / 2 or largest == 1:
-            return None
-        return (
-            f"{self.name} = {largest:g} looks like radians, but angles are in degrees. "
-            f"If you meant {math.degrees(largest):.3g}°, write that."
-        )
+        return np.asarray((values < low) | (values > (math.inf if self.endless else high)))
 
     def refusal(self, value: float) -> InputError:
         unit = {"1": "", "force": f" ({EITHER_FORCE})"}.get(self.unit, f" ({self.unit})")
@@ -101,6 +96,8 @@ class Output(Quantity):
     comment: str = ""
     # Like the model's result, it gets a governing case and the leading figures of a report.
     governs: bool = False
+    # Whether it can be negative.
+    signed: bool = False
 
     @property
     def dtype(self) -> type:
@@ -160,6 +157,10 @@ class Model:
     @property
     def status(self) -> str:
         return f"{self.name}_status"
+
+    def options_with(self, theories: Iterable[str]) -> tuple[Option, ...]:
+        """Every option, the choice among these theories first."""
+        return Option("theory", tuple(theories), ""), *self.options
 
     @cached_property
     def input_by_name(self) -> dict[str, Input]:

@@ -22,19 +22,21 @@ class Wiring:
         """`active` are the `given` inputs that differ from their default somewhere. `listed` theories run together."""
         self.model, self.theory, self.theory_name = model, theory, str(choices["theory"])
         self.given, self.active, self.listed = given, active, listed
-        self._choices = choices
+        self.choices = choices
         self.options_read = {"theory"}
         self.verdicts: list[Node] = []
         self.ranges: list[tuple[Node, float, float, float]] = []
         self.requirements: list[tuple[Node, float, str, str]] = []
         self.force_unit = "kN"
+        # For an input that this wiring does not read, the value that it stands at.
+        self.implied: dict[str, Node] = {}
         self.warnings: list[str] = []
         self.cautions: dict[str, Node] = {}
         self.refusal: tuple[str, str] | None = None
 
     def aside(self) -> "Wiring":
         """The same choices and inputs, for wiring whose flags and warnings are not wanted."""
-        return Wiring(self.model, self.theory, self._choices, self.given, self.active, self.listed)
+        return Wiring(self.model, self.theory, self.choices, self.given, self.active, self.listed)
 
     def __getitem__(self, name: str) -> Node:
         """An input in the kernels' units. If the user left out one with no default, so are its dependents."""
@@ -50,7 +52,7 @@ class Wiring:
 
     def option(self, name: str) -> Choice:
         self.options_read.add(name)
-        return self._choices[name]
+        return self.choices[name]
 
     def flag(self, verdict: Node) -> None:
         """Add a kernel's status code to the status of each case."""

@@ -65,6 +65,7 @@ def render(dataset: xr.Dataset) -> str:
         inputs=[table for table in _inputs(dataset) if table.rows],
         theories=_theories(dataset),
         flagged=str(attrs.get("flagged", "")).splitlines(),
+        notes=str(attrs.get("notes", "")).splitlines(),
         warnings=str(attrs.get("warnings", "")).splitlines(),
         study=study[:_LONGEST_STUDY]
         + "\n[…] The rest is in the result's attribute `study`." * (len(study) > _LONGEST_STUDY),

@@ -1,6 +1,5 @@
 """Reads the `cases` key: a table whose rows are the dimension `case`."""
 
-import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,7 +11,8 @@ from soilsweep.errors import Place
 from soilsweep.study.entry import Entry
 from soilsweep.study.parameters import Inputs
 from soilsweep.study.space import CASE, Parameter, Swept
-from soilsweep.study.tables import read_table
+from soilsweep.study.tables import Table, read_table
+from soilsweep.study.terms import Terms
 
 CASES_KEYS = ("file", "sheet", "encoding", "decimal")
 
@@ -23,18 +23,24 @@ class Label:
     attrs: Mapping[str, Any]
 
 
-def read_cases(
-    entry: Entry, folder: Path, inputs: Inputs, others: Mapping[str, str | None], warnings: list[str]
-) -> tuple[dict[str, Parameter], dict[str, Label]]:
-    """The columns that are inputs or among `others` (name: unit), and the rest as labels."""
+@dataclass(frozen=True)
+class Cases:
+    """`parameters` are the columns that the study uses, and `labels` the rest."""
+
+    table: Table
+    path: Path
+    parameters: dict[str, Parameter]
+    labels: dict[str, Label]
+
+
+def read_cases(entry: Entry, folder: Path, terms: Terms, inputs: Inputs, may_be_blank: Collection[str]) -> Cases:
     keys = entry.mapping(CASES_KEYS, required=("file",)) if isinstance(entry.value, dict) else {"file": entry}
     settings = {key: value.text() for key, value in keys.items()}
     path = folder / Path(settings.pop("file")).expanduser()
     if not path.is_file():
         raise entry.error(f"the case table {path} does not exist", "Give its path from the study's folder.")
     with entry.blamed():
-        table = read_table(path, {**others, **{name: found[0].unit for name, found in inputs.items()}}, **settings)
-    warnings.extend(f"{path.name}: {note}." for note in table.notes)
+        table = read_table(path, terms, **settings, may_be_blank=may_be_blank)
 
     def own_attrs(name: str) -> dict[str, str]:
         return {"long_name": name} | ({"units": table.units[name]} if table.units.get(name) else {})
@@ -45,19 +51,13 @@ def read_cases(
         for quantity in inputs.get(name, ()):
             for row in np.flatnonzero(quantity.impossible(values))[:1]:
                 raise quantity.refusal(values[row]).at(replace(place, line=int(table.lines[row])))
+            if quantity.endless and (blank := np.isnan(values)).any():
+                values[blank] = np.inf
+                rows = f"{blank.sum()} row(s), from line {table.lines[blank.argmax()]}"
+                table.notes.append(f"{name} is blank in {rows}, which by default means {quantity.default}")
         attrs = own_attrs(name) | (
             {k: v for k, v in inputs[name][0].attrs.items() if k != "units"} if name in inputs else {}
         )
         parameters[name] = Parameter(Swept(CASE, values), place, attrs)
-    if not parameters:
-        cause = f"no column of {path.name} is a parameter; its headers are {', '.join(table.labels)}"
-        raise entry.error(cause, f"Name the columns after inputs: {', '.join(inputs)}.")
-    return parameters, {header: Label(values, own_attrs(header)) for header, values in table.labels.items()}
-
-
-def storable_name(header: str, taken: Collection[str]) -> str:
-    """A free name that netCDF accepts. The header itself is kept as the long name."""
-    name = re.sub(r"\W+", "_", header).strip("_")[:50] or "label"
-    while name in taken:
-        name += "_table"
-    return name
+    labels = {header: Label(values, own_attrs(header)) for header, values in table.labels.items()}
+    return Cases(table, path, parameters, labels)

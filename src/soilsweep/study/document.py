@@ -12,6 +12,7 @@ import numpy as np
 from soilsweep.errors import InputError, Place
 from soilsweep.study.characters import PLAIN
 from soilsweep.study.entry import Entry
+from soilsweep.study.units import refuse_quantity, unit_attribute
 
 MAX_BYTES = 2**20
 MAX_DEPTH = 20
@@ -21,19 +22,34 @@ MAX_VALUES = 200_000
 _LOOKALIKES = PLAIN | str.maketrans({"：": ": ", "，": ", ", "、": ", ", "\t": " "})
 _INDENT = re.compile(r"[ \t\u00a0\u3000]*")
 _FREE_TEXT = re.compile(r"(title|cases|file|sheet|reference)\s*[:：]\s*(?![{｛\s])(.*)")
+# The name runs up to the next key or the closing brace.
+_FILE_IN_BRACES = re.compile(
+    r"""([{｛,，]\s*(?:file|sheet)\s*[:：]\s*)([^\s"'“‘].*?)(?=\s*(?:[,，]\s*\w+\s*[:：]|[,，]?\s*(?:[}｝]|$)))"""
+)
 _QUOTED = re.compile(r"""("(?:[^"\\]|\\.)*"|'[^']*'|“[^”]*”|‘[^’]*’)""")
 
 
-def _as_typed_in_ascii(text: str) -> str:
+def tab_widths(text: str) -> list[int]:
+    """What a tab may stand for, the likeliest first: one level, as deep as the file's first indentation by spaces."""
+    spaced = re.search(r"^( +)[^\s#]", text, re.MULTILINE)
+    if not spaced:
+        return [2]
+    return list(dict.fromkeys([len(spaced[1]), 4, 8] if first_tab(text) else [len(spaced[1])]))
+
+
+def first_tab(text: str) -> int | None:
+    """The first line that a tab indents."""
+    match = re.search(r"^ *\t[ \t]*[^\s#]", text, re.MULTILINE)
+    return text.count("\n", 0, match.start()) + 1 if match else None
+
+
+def _as_typed_in_ascii(text: str, tab_width: int) -> str:
     """Mend tabs and full-width punctuation, but not in the user's own words. Lines keep their numbers."""
     lines: list[str] = []
     prose_indent = None
-    # A tab is one level, and a level is as deep as the file's first indentation by spaces.
-    spaced = re.search(r"^( +)[^\s#]", text, re.MULTILINE)
-    level = len(spaced[1]) if spaced else 2
     for line in text.split("\n"):
         body = line[_INDENT.match(line).end() :]  # type: ignore[union-attr]
-        indent = line[: len(line) - len(body)].replace("\u3000", "  ").replace("\u00a0", " ").expandtabs(level)
+        indent = line[: len(line) - len(body)].replace("\u3000", "  ").replace("\u00a0", " ").expandtabs(tab_width)
         if prose_indent is not None and (len(indent) > prose_indent or not body):
             lines.append(indent + body)
             continue
@@ -46,10 +62,15 @@ def _as_typed_in_ascii(text: str) -> str:
             if not re.search("[{｛,，]", body):
                 # Outside braces, only the first colon ends a key.
                 body = re.sub("[:：].*", lambda rest: rest[0][0] + rest[0][1:].replace("：", ":"), body)
+            body = _FILE_IN_BRACES.sub(_quoted_name, body)
             parts = _QUOTED.split(body)
             body = "".join(_straight_quotes(p) if k % 2 else p.translate(_LOOKALIKES) for k, p in enumerate(parts))
         lines.append(indent + body)
     return "\n".join(lines)
+
+
+def _quoted_name(match: re.Match[str]) -> str:
+    return match[0] if match[2].isascii() else match[1] + json.dumps(match[2], ensure_ascii=False)
 
 
 def _straight_quotes(quoted: str) -> str:
@@ -128,12 +149,12 @@ class _Composer:
             raise InputError(cause, "Use ranges or a case table.", place)
 
 
-def parse_yaml(text: str, file: str) -> Entry:
+def parse_yaml(text: str, file: str, tab_width: int) -> Entry:
     from ruamel.yaml import YAML, YAMLError
 
     documents = []
     try:
-        events = iter(YAML(typ="safe", pure=True).parse(_as_typed_in_ascii(text)))
+        events = iter(YAML(typ="safe", pure=True).parse(_as_typed_in_ascii(text, tab_width)))
         for event in events:
             if type(event).__name__ == "DocumentStartEvent":
                 place = Place(file, event.start_mark.line + 1)
@@ -160,6 +181,11 @@ def from_python(value: Any, place: Place | None = None, depth: int = 0) -> Entry
     if isinstance(value, Mapping):
         places = {key: replace(place, key=_inside(place, str(key))) for key in value}
         return Entry({str(key): from_python(item, places[key], depth + 1) for key, item in value.items()}, place)
+    if getattr(value, "ndim", 0):
+        refuse_quantity(getattr(value, "data", None) if hasattr(value, "dims") else value, place)
+    if hasattr(value, "attrs"):
+        unit, value = unit_attribute(value), np.asarray(value)
+        value = value if unit in ("", "1") else np.char.add(value.astype(str), f" {unit}")
     if isinstance(value, list | tuple | range) or np.ndim(value):
         if len(value) > 10 * MAX_VALUES:
             raise InputError(f"the list has over {10 * MAX_VALUES:,} values", "Use a range.", place)

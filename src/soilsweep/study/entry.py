@@ -1,11 +1,14 @@
 """One value of a study, with the place where it was written."""
 
+import math
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 from soilsweep.errors import InputError, Place, suggest
+from soilsweep.study.angles import check_angles
+from soilsweep.study.expressions import parse_expression
 from soilsweep.study.units import parse_quantity, to_project_units
 
 _NUMBER = re.compile(r"[-+]?(\d+(_\d{3})*\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?(\.?inf|infinity|∞)", re.IGNORECASE)
@@ -14,6 +17,18 @@ _NUMBER = re.compile(r"[-+]?(\d+(_\d{3})*\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?(\.?inf|
 def plain_number(text: str) -> float | None:
     text = text.strip()
     return float(text.lower().replace(".inf", "inf").replace("∞", "inf")) if _NUMBER.fullmatch(text) else None
+
+
+def _arithmetic(text: str, is_angle: bool) -> float | None:
+    """The value of an expression without names, such as 2/3. In a list, 20-30 is more likely a range than −10."""
+    if re.fullmatch(r"[\d.\s]+-[\d.\s]+", text):
+        return None
+    try:
+        expression = parse_expression(text)
+    except InputError:
+        return None
+    check_angles(expression, {}, wants_degrees=is_angle)
+    return None if expression.names or math.isnan(value := float(expression({}))) else value
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +87,9 @@ class Entry:
 
     def number(self, unit: str | None = "1") -> float:
         number = self.quantity(unit)
+        if number is None:
+            with self.blamed():
+                number = _arithmetic(self.text(), is_angle=unit == "degree")
         if number is None:
             raise self.error(f"{self.text()!r} is not a number", "Write one such as 12.5 or 1e6, with a decimal point.")
         return number

@@ -23,6 +23,11 @@ def _test(compare: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     return lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, compare(a, b))
 
 
+def _equal(a: Any, b: Any) -> Any:
+    """To within rounding, so that 0.1 + 0.2 == 0.3."""
+    return np.isclose(a, b, rtol=1e-12, atol=0)
+
+
 # Each function, with its number of arguments; None is two or more. Angles are in degrees.
 FUNCTIONS: dict[str, tuple[Callable[..., Any], int | None]] = {
     "sin": (lambda x: np.sin(np.radians(x)), 1),
@@ -60,8 +65,12 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
     "LtE": _test(np.less_equal),
     "Gt": _test(np.greater),
     "GtE": _test(np.greater_equal),
+    "Eq": _test(_equal),
+    "NotEq": _test(lambda a, b: ~_equal(a, b)),
 }
+COMPARISONS = ("Lt", "LtE", "Gt", "GtE", "Eq", "NotEq")
 _SIGNS = str.maketrans({"^": "**", "×": "*", "·": "*", "÷": "/", "−": "-", "²": "**2", "³": "**3", "\n": " "})
+_SIGNS |= str.maketrans({"≤": "<=", "≥": ">=", "≠": "!="})
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 
 # A number, a name, or (function or operator, *arguments).
@@ -80,7 +89,11 @@ class Expression:
 
     @property
     def compares(self) -> bool:
-        return isinstance(self.term, tuple) and self.term[0] in ("Lt", "LtE", "Gt", "GtE")
+        return isinstance(self.term, tuple) and self.term[0] in COMPARISONS
+
+    @property
+    def is_product(self) -> bool:
+        return isinstance(self.term, tuple) and self.term[0] in ("Mult", "Div")
 
     @classmethod
     def of_number(cls, number: float) -> "Expression":
@@ -164,4 +177,6 @@ def _not_allowed(text: str) -> InputError:
         mend = "For a range, write {start: 20, stop: 40, step: 5}."
     elif re.fullmatch(r"[-\d.\s]+,[-\d.,\s]+", text):
         mend = "Write a decimal with a point, and a list in brackets: [1.5, 2]."
+    elif re.search(r"(?<![<>=!])=(?!=)", text):
+        mend = "To compare, write ==. A formula needs no = in front."
     return InputError(f"{text[:80]!r} is not a number or an allowed expression", mend)

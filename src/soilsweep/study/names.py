@@ -1,6 +1,8 @@
 """The ASCII names of quantities that engineers write with Greek letters and subscripts."""
 
+import re
 import unicodedata
+from collections.abc import Collection
 
 # Keys are in NFKC form, which has already turned ϕ into φ and b₀ into b0.
 _ASCII_NAMES = {
@@ -32,3 +34,11 @@ def ascii_name(text: str) -> str:
     """The name that soilsweep uses for `text`. Other names are only normalised (NFKC) and trimmed."""
     name = unicodedata.normalize("NFKC", text).strip()
     return _ASCII_NAMES.get(name, name)
+
+
+def storable_name(header: str, taken: Collection[str]) -> str:
+    """A free name that netCDF accepts. The header itself is kept as the long name."""
+    name = re.sub(r"\W+", "_", header).strip("_")[:50] or "label"
+    while name in taken:
+        name += "_table"
+    return name

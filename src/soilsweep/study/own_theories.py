@@ -6,6 +6,7 @@ from soilsweep.errors import suggest
 from soilsweep.models.bearing import BEARING
 from soilsweep.models.bearing.custom import ARGUMENTS, FACTORS, Factor, OwnFactors, check_theory_name
 from soilsweep.models.spec import Theory
+from soilsweep.study.angles import DEGREES, check_angles
 from soilsweep.study.entry import Entry
 from soilsweep.study.names import ascii_name
 from soilsweep.study.parameters import read_expression
@@ -23,6 +24,10 @@ def read_theories(block: Entry) -> dict[str, Theory]:
         for factor, expression in expressions.items():
             for used in set(expression.names) - {*ARGUMENTS, *expressions}:
                 raise keys[factor].error(f"a theory cannot use {used!r}", suggest(used, (*ARGUMENTS, *expressions)))
+        angles = {"phi": DEGREES, "psi": DEGREES}
+        for factor, expression in expressions.items():
+            with keys[factor].blamed():
+                check_angles(expression, angles)
         uses = {factor: [n for n in expression.names if n in FACTORS] for factor, expression in expressions.items()}
         try:
             order = list(graphlib.TopologicalSorter(uses).static_order())

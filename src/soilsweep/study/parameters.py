@@ -10,14 +10,16 @@ import numpy as np
 from soilsweep.errors import InputError, suggest
 from soilsweep.models.spec import Input
 from soilsweep.study.axes import landmarks, read_list, read_range
-from soilsweep.study.entry import Entry, plain_number
+from soilsweep.study.entry import Entry
 from soilsweep.study.expressions import CONSTANTS, Expression, parse_expression
+from soilsweep.study.mixed_units import stated_unit
 from soilsweep.study.names import ascii_name
 from soilsweep.study.space import CASE, SAMPLE, Parameter, Random, Space, Swept
-from soilsweep.study.units import to_project_units
+from soilsweep.study.vocabulary import suggest_input
 
 MAX_PARAMETERS = 500
 MAX_DIMENSIONS = 24
+_MOST_KNOWN = 2**20
 _MOMENTS = ({"mean", "cov"}, {"mean", "std"})
 # The sets of keys that define each family. min and max may be added to any, and then truncate it.
 DISTRIBUTIONS: dict[str, tuple[set[str], ...]] = {
@@ -52,8 +54,9 @@ def read_parameters(block: Entry, inputs: Inputs, warnings: list[str]) -> dict[s
             raise entry.error(f"{key[:80]!r} cannot name a parameter", "Use another name, of letters, digits and _.")
         declared = inputs.get(name, ())
         unit = declared[0].unit if declared else None
-        stated = _stated_unit(entry) if unit in (None, "force") else {}
-        attrs = (declared[0].attrs if declared else {"long_name": name}) | stated
+        attrs = declared[0].attrs if declared else {"long_name": name}
+        if (stated := stated_unit(name, entry, unit, warnings)) and unit in (None, "force"):
+            attrs["units"] = stated
         if not (isinstance(entry.value, dict) and entry.value.keys() & {"distribution", *DISTRIBUTION_KEYS}):
             add(name, Parameter(_definition(name, entry, unit, warnings), entry.place, attrs))
             continue
@@ -75,22 +78,6 @@ def read_parameters(block: Entry, inputs: Inputs, warnings: list[str]) -> dict[s
         lows, highs = zip((-math.inf, math.inf), *(quantity.bounds for quantity in declared), strict=True)
         add(name, Parameter(Random(family, arguments, (max(lows), min(highs))), entry.place, attrs))
     return parameters
-
-
-def _stated_unit(entry: Entry) -> dict[str, str]:
-    """As an attribute, for a parameter that no model gives one unit. Its first value speaks for all."""
-    while entry.value and not isinstance(entry.value, str):
-        inner = (
-            entry.value
-            if isinstance(entry.value, list)
-            else [value for key, value in entry.value.items() if key in ("start", "mean", "min")]
-        )
-        if not inner:
-            break
-        entry = inner[0]
-    with entry.blamed():
-        stated = isinstance(entry.value, str) and plain_number(entry.value) is None and to_project_units(entry.value)
-    return {"units": stated[1]} if stated else {}
 
 
 def _definition(name: str, entry: Entry, unit: str | None, warnings: list[str]) -> float | Swept | Expression:
@@ -127,7 +114,7 @@ def build_space(parameters: Mapping[str, Parameter]) -> Space:
             value = float(parameter.definition(constants))
             if math.isnan(value):
                 raise InputError(f"{parameter.definition.text} has no value", "Check its terms.", parameter.place)
-            parameter = replace(parameter, definition=value, folded=parameter.uses)
+            parameter = replace(parameter, definition=value, folded=parameter.definition)
         ordered[name] = parameter
     swept = [p.definition for p in parameters.values() if isinstance(p.definition, Swept)]
     space = Space(ordered, {axis.dim: len(axis.values) for axis in swept})
@@ -167,19 +154,39 @@ def typed_values(space: Space, name: str) -> np.ndarray:
     return np.array([definition] if isinstance(definition, float) else [])
 
 
-def check_inputs(space: Space, inputs: Inputs, warnings: list[str]) -> None:
+def known_values(space: Space, name: str) -> np.ndarray:
+    """`typed_values`, or else what an expression gives, or a distribution's limits, if those are few."""
+    definition, dims = space.parameters[name].definition, space.dims([name])
+    if isinstance(definition, Random) and not typed_values(space, name).size:
+        return np.array(
+            [
+                limit.term
+                for limit in definition.arguments.values()
+                if isinstance(limit.term, float) and "mean" not in definition.arguments
+            ]
+        )
+    if not isinstance(definition, Expression):
+        return typed_values(space, name)
+    if SAMPLE in dims or space.count(dims) > _MOST_KNOWN:
+        return np.empty(0)
+    return space.derive(space.given({dim: slice(0, space.sizes[dim]) for dim in dims}), [name])[name]
+
+
+def check_inputs(space: Space, inputs: Inputs) -> None:
     for name in (name for name in space.parameters if name in inputs):
         values = typed_values(space, name)
         for quantity in inputs[name]:
             impossible = values[quantity.impossible(values)]
             if impossible.size:
                 raise quantity.refusal(impossible[0]).at(space.parameters[name].place)
-        warnings.extend(filter(None, [inputs[name][0].radians_warning(values)]))
 
 
-def check_all_used(space: Space, used: Iterable[str], known: Iterable[str], options: Iterable[str]) -> None:
+def check_all_used(
+    space: Space, used: Iterable[str], inputs: Inputs, known: Iterable[str], options: Iterable[str]
+) -> None:
     needed = space.behind(used)
     for name, parameter in space.parameters.items():
         if name not in needed and not any(name in other.uses for other in space.parameters.values()):
-            mend = "It is an option: put it under its model." if name in options else suggest(name, known)
+            meant = suggest_input(name, {name: declared[0] for name, declared in inputs.items()}, known)
+            mend = "It is an option: put it under its model." if name in options else meant
             raise InputError(f"no model or expression uses {name!r}", mend, parameter.place)

@@ -1,5 +1,6 @@
 """Puts a study together from its blocks, and checks what holds between them."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -7,21 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from soilsweep.errors import InputError, suggest
-from soilsweep.models import model_named
+from soilsweep.errors import InputError, Place, suggest
 from soilsweep.models.options import choose
-from soilsweep.models.setup import Setup, check_output, pick_outputs, set_up
-from soilsweep.models.spec import Input, Model, Theory
+from soilsweep.models.setup import Setup, check_output, pick_outputs
+from soilsweep.models.spec import EITHER_FORCE, Choice, Input
+from soilsweep.study import review
 from soilsweep.study.blocks import BLOCKS, read_block, read_names
-from soilsweep.study.cases import Label, read_cases
-from soilsweep.study.document import MAX_BYTES, from_python, parse_yaml, to_yaml
+from soilsweep.study.cases import Cases, Label, read_cases
+from soilsweep.study.document import MAX_BYTES, first_tab, from_python, parse_yaml, tab_widths, to_yaml
 from soilsweep.study.entry import Entry
 from soilsweep.study.expressions import Expression
+from soilsweep.study.model_blocks import ModelBlock, read_models, set_up_block
 from soilsweep.study.own_theories import read_theories
-from soilsweep.study.parameters import build_space, check_all_used, check_inputs, read_parameters, typed_values
-from soilsweep.study.space import Parameter, Space, Swept
+from soilsweep.study.parameters import build_space, check_all_used, check_inputs, read_parameters
+from soilsweep.study.rows import ModelOptions, option_headers, read_row_options
+from soilsweep.study.space import CASE, Parameter, Space, Swept
 from soilsweep.study.study import Study
+from soilsweep.study.terms import Term, Terms
 from soilsweep.study.text import read_text
+from soilsweep.study.vocabulary import input_terms
 
 KEYS = ("title", "models", "theories", "parameters", "cases", "outputs", *BLOCKS)
 
@@ -37,66 +42,68 @@ def load_study(source: str | Path | Mapping[str, Any]) -> Study:
         # Unlike a case table, a study has nowhere to name its encoding.
         mend = "Save the study as UTF-8." if "`encoding`" in error.mend else error.mend
         raise InputError(error.cause, mend, error.place) from None
-    notes = [note.replace("set `encoding`", "save it as UTF-8") for note in notes]
-    return _Reader(parse_yaml(text, str(path)), path.parent, [f"{path.name}: {note}." for note in notes]).study(
-        text, path.stem
-    )
-
-
-def _with_settled_units(space: Space, setups: list[Setup]) -> Space:
-    parameters = dict(space.parameters)
-    for setup in setups:
-        for name in setup.inputs:
-            try:
-                attrs = setup.input_attrs(name, parameters[name].attrs.get("units"))
-            except InputError as error:
-                raise error.at(parameters[name].place) from None
-            parameters[name] = replace(parameters[name], attrs=attrs)
-    return Space(parameters, space.sizes)
+    notes = [f"{path.name}: {note.replace('set `encoding`', 'save it as UTF-8')}." for note in notes]
+    widths, errors = tab_widths(text), list[InputError]()
+    for width in widths:
+        guess = [f"{path.name}: the tab on line {first_tab(text)} is read as {width} spaces."] if errors else []
+        try:
+            return _Reader(parse_yaml(text, str(path), width), path.parent, notes + guess).study(text, path.stem)
+        except InputError as error:
+            errors.append(error)
+    # The reading that got furthest has found the real fault.
+    fault = next((error for error in errors if "not valid YAML" not in error.cause), errors[0])
+    if len(set(map(str, errors))) > 1 or (len(widths) > 1 and "not valid YAML" in fault.cause):
+        mend = f"{fault.mend} Line {first_tab(text)} is indented by a tab and others by spaces: use spaces throughout."
+        raise InputError(fault.cause, mend, fault.place)
+    raise fault
 
 
 class _Reader:
-    def __init__(self, root: Entry, folder: Path, warnings: list[str]) -> None:
-        self.root, self.folder, self.warnings = root, folder, warnings
+    def __init__(self, root: Entry, folder: Path, notes: list[str]) -> None:
+        self.root, self.folder, self.notes, self.warnings = root, folder, notes, list[str]()
         self.keys = root.mapping(KEYS)
         self.blocks = {name: read_block(BLOCKS[name], self.keys[name]) for name in BLOCKS if name in self.keys}
         self.entries = {f"{b}.{k}": entry for b in self.blocks for k, entry in self.keys[b].mapping().items()}
         self.own_theories = read_theories(self.keys["theories"]) if "theories" in self.keys else {}
-        self.models = self._models()
+        self.models = read_models(self._entry("models"), self.own_theories)
+        if not self.models and not self._expressions():
+            mend = "Add one, such as `models: {wall: {theory: reflected}}`."
+            raise self._entry("models").error("the study names no model", mend)
         self.inputs: dict[str, list[Input]] = {}
-        for model, _, _ in self.models:
-            for quantity in model.inputs:
+        for block in self.models:
+            for quantity in block.model.inputs:
                 self.inputs.setdefault(quantity.name, []).append(quantity)
+        self.outputs = {output.name: output for block in self.models for output in block.model.outputs}
+        self.cases: Cases | None = None
+        self.by_row: dict[str, dict[str, list[Choice]]] = {}
 
     def study(self, text: str, default_title: str) -> Study:
         parameters = read_parameters(self._entry("parameters"), self.inputs, self.warnings)
-        columns, labels = self._cases(parameters)
+        columns = self._read_cases(parameters) if "cases" in self.keys else {}
         with self._entry("parameters").blamed():
             space = build_space(columns | parameters)
-        check_inputs(space, self.inputs, self.warnings)
-        in_analyses = [name for expression in self._expressions().values() for name in expression.names]
+        analyses = [(expression, self.entries[key].place) for (key, _), expression in self._expressions().items()]
+        review.refuse_double_conversions(space, [n for n, o in self.outputs.items() if o.unit == "degree"], analyses)
+        check_inputs(space, self.inputs)
+        in_analyses = [name for expression, _ in analyses for name in expression.names]
         used = [name for name in (*self.inputs, *in_analyses, *columns) if name in space.parameters]
-        options = ["theory", *(option.name for model, _, _ in self.models for option in model.options)]
-        check_all_used(space, used, [*self.inputs, *in_analyses], options)
-        setups = [self._set_up(model, options, entry, space) for model, options, entry in self.models]
+        options = ["theory", *(option.name for block in self.models for option in block.model.options)]
+        check_all_used(space, used, self.inputs, in_analyses, options)
+        setups, space = self._set_up(space)
         self._check_names(space, setups)
-        space = _with_settled_units(space, setups)
+        space = self._with_settled_units(space, setups)
         names = read_names(self.keys["outputs"]) if "outputs" in self.keys else None
         with self._entry("outputs").blamed():
             outputs = pick_outputs(setups, names)
-        self.warnings += [warning for setup in setups for warning in setup.warnings]
-        self.warnings += [
-            f"Theory {name} is defined, but no model lists it."
-            for name in self.own_theories
-            if not any(name in setup.theories for setup in setups)
-        ]
+        self._review(space, setups, analyses)
         return Study(
             title=self.keys["title"].text().strip() if self._entry("title").value else default_title,
             text=text,
             space=space,
-            labels=labels,
+            labels=self._labels(),
             setups=tuple(setups),
             outputs=tuple(outputs),
+            notes=tuple(self.notes),
             warnings=tuple(dict.fromkeys(self.warnings)),
             places={key: entry.place for key, entry in (self.keys | self.entries).items()},
             **self.blocks,
@@ -104,28 +111,6 @@ class _Reader:
 
     def _entry(self, key: str) -> Entry:
         return self.keys.get(key, Entry(None, self.root.place))
-
-    def _theories(self, model: Model) -> dict[str, Theory]:
-        return {**model.theories, **(self.own_theories if model.name == "bearing" else {})}
-
-    def _models(self) -> list[tuple[Model, dict[str, Any], Entry]]:
-        block = self._entry("models")
-        bare = isinstance(block.value, str | list)
-        entries = {item.text(): Entry(None, item.place) for item in block.items()} if bare else block.mapping()
-        if not entries and not self._expressions():
-            raise block.error("the study names no model", "Add one, such as `models: {wall: {theory: wedge}}`.")
-        models = []
-        for name, entry in entries.items():
-            with entry.blamed():
-                model = model_named(name)
-            options: dict[str, Any] = {}
-            for key, value in entry.mapping().items():
-                choices = [item.text() for item in value.items()]
-                options[key] = choices if isinstance(value.value, list) else choices[0]
-                with value.blamed():
-                    choose(model, {key: options[key]}, self._theories(model))
-            models.append((model, options, entry))
-        return models
 
     def _expressions(self) -> dict[tuple[str, str], Expression]:
         """What the analyses evaluate, by key and name."""
@@ -137,51 +122,120 @@ class _Reader:
             found["sensitivity.output", ""] = self.blocks["sensitivity"].output
         return found
 
-    def _cases(self, parameters: Mapping[str, Parameter]) -> tuple[dict[str, Parameter], dict[str, Label]]:
-        if "cases" not in self.keys:
-            return {}, {}
-        outputs = {output.name: output for model, _, _ in self.models for output in model.outputs}
-        names = [name for parameter in parameters.values() for name in parameter.uses]
-        names += [name for expression in self._expressions().values() for name in expression.names]
-        others: dict[str, str | None] = {name: None for name in names if name not in outputs}
+    def _terms(self, parameters: Mapping[str, Parameter], in_expressions: list[str]) -> Terms:
+        own = {name: Term(set_by_study=name in parameters) for name in in_expressions}
         compare = self.blocks.get("compare")
-        if compare and compare.output in outputs and not self._reference_theory():
-            others[compare.reference] = outputs[compare.output].unit
-        columns, labels = read_cases(self.keys["cases"], self.folder, self.inputs, others, self.warnings)
-        if compare and compare.reference in columns and compare.reference in outputs:
+        if compare and compare.output in self.outputs and not self._reference_theory():
+            own[compare.reference] = Term(self.outputs[compare.output].unit)
+        inputs = input_terms({name: declared[0] for name, declared in self.inputs.items()}, parameters)
+        headers = (option_headers(b.model, option.name) for b in self.models for option in b.model.options_with(()))
+        return Terms(own | inputs, frozenset().union(*headers))
+
+    def _read_cases(self, parameters: Mapping[str, Parameter]) -> dict[str, Parameter]:
+        """The columns that the study uses."""
+        entry, compare = self.keys["cases"], self.blocks.get("compare")
+        used = [name for parameter in parameters.values() for name in parameter.uses]
+        used += [name for state in self._expressions().values() for name in state.names if name not in self.outputs]
+        terms = self._terms(parameters, used)
+        optional = [name for name in self.inputs if not terms.by_name[name].required]
+        may_be_blank = [name for name in optional if name not in used or self.inputs[name][0].endless]
+        self.cases = cases = read_cases(entry, self.folder, terms, self.inputs, may_be_blank)
+        table, columns = cases.table, dict(cases.parameters)
+        models = [ModelOptions(b.model, b.model.options_with(b.theories), b.options) for b in self.models]
+        self.by_row = read_row_options(table, models, table.notes, table.warnings)
+        self.notes += [f"{cases.path.name}: {note}." for note in table.notes]
+        self.warnings += [f"{cases.path.name}: {warning}." for warning in table.warnings]
+        if not columns and not any(self.by_row.values()):
+            cause = f"no column of {cases.path.name} is a parameter; its headers are {', '.join(table.labels)}"
+            raise entry.error(cause, f"Name the columns after inputs: {', '.join(self.inputs)}.")
+        if "ν" in table.labels and "dilation" in used and "dilation" not in columns | dict(parameters):
+            cause = "in an expression ν is the dilation angle, but the table's ν is Poisson's ratio"
+            raise entry.error(cause, "Call Poisson's ratio nu, in both places.")
+        if compare and compare.reference in columns and compare.reference in self.outputs:
             self.blocks["compare"] = replace(compare, reference=f"{compare.reference}_measured")
             columns[self.blocks["compare"].reference] = columns.pop(compare.reference)
         for name in columns.keys() & parameters.keys():
             cause = f"{name} is both a parameter and a column of the case table"
             raise InputError(cause, "Remove one of them.", parameters[name].place)
-        return columns, labels
+        return columns
 
-    def _reference_theory(self) -> tuple[Model, str] | None:
+    def _labels(self) -> dict[str, Label]:
+        """With the choice that each row was given, under the name that a list of choices would have."""
+        labels = dict(self.cases.labels) if self.cases else {}
+        for model, options in self.by_row.items():
+            for option, choices in options.items():
+                values = np.array(
+                    [str(choice).lower() if isinstance(choice, bool) else choice for choice in choices], object
+                )
+                labels[f"{model}_{option}"] = Label(values, {"long_name": f"{model} {option}".replace("_", " ")})
+        return labels
+
+    def _reference_theory(self) -> str | None:
         compare = self.blocks.get("compare")
-        for model, _, _ in self.models:
-            if compare and compare.output in model.output_by_name and compare.reference in self._theories(model):
-                return model, compare.reference
-        return None
+        compared = (block for block in self.models if compare and compare.output in block.model.output_by_name)
+        return next((compare.reference for block in compared if compare and compare.reference in block.theories), None)
 
-    def _set_up(self, model: Model, options: dict[str, Any], entry: Entry, space: Space) -> Setup:
+    def _with_reference(self, block: ModelBlock) -> ModelBlock:
+        """A compared model always has a list of theories, with the reference among them if that is one."""
         compare = self.blocks.get("compare")
-        if compare and compare.output in model.output_by_name:
-            theory = choose(model, options, self._theories(model))["theory"]
-            listed = list(theory) if isinstance(theory, tuple) else [theory] if theory else []
-            reference = self._reference_theory()
-            options = options | {"theory": list(dict.fromkeys(listed + ([reference[1]] if reference else [])))}
-        given = [quantity.name for quantity in model.inputs if quantity.name in space.parameters]
-        given.sort(key=lambda name: (space.count(space.dims([name])), len(space.dims([name]))))
+        if not compare or compare.output not in block.model.output_by_name:
+            return block
+        if "theory" in self.by_row.get(block.model.name, ()):
+            cause = "compare needs every theory in every row, but a column gives each row its own"
+            raise self.keys["compare"].error(cause, f"List the theories under {block.model.name}.")
+        theory = choose(block.model, block.options, block.theories)["theory"]
+        listed = [*(theory if isinstance(theory, tuple) else [theory]), self._reference_theory()]
+        return replace(block, options={**block.options, "theory": list(dict.fromkeys(filter(None, listed)))})
 
-        def at_default(name: str) -> bool:
-            typed = isinstance(space.parameters[name].definition, float | Swept)
-            default = model.input_by_name[name].default
-            return typed and isinstance(default, float) and bool(np.all(typed_values(space, name) == default))
+    def _set_up(self, space: Space) -> tuple[list[Setup], Space]:
+        setups, parameters, sizes = [], dict(space.parameters), dict(space.sizes)
+        for block in map(self._with_reference, self.models):
+            setup, selector = set_up_block(block, space, self.cases, self.by_row.get(block.model.name, {}))
+            setups.append(setup)
+            if self.cases and selector.size:
+                parameters[block.selector] = Parameter(Swept(CASE, selector), Place(str(self.cases.path)))
+                sizes = {CASE: selector.size} | sizes
+        return setups, Space(parameters, sizes)
 
-        with entry.blamed():
-            setup = set_up(model, options, given, {n for n in given if not at_default(n)}, self._theories(model))
-            setup.check_constants(space.given({}))
-        return setup
+    def _with_settled_units(self, space: Space, setups: list[Setup]) -> Space:
+        parameters, written = dict(space.parameters), self.cases.table.written_units if self.cases else {}
+        for setup in setups:
+            for name in setup.inputs:
+                stated = parameters[name].attrs.get("units")
+                # One header has to serve a schedule's pads and strips. Only in metres is the number the same for both.
+                if setup.force_unit == EITHER_FORCE and re.fullmatch(r"(?i)([km]?n|tf)(/m)?", written.get(name, "")):
+                    self.warnings.append(
+                        f"{name} is headed {written[name]}, and is read as a whole force on a pad and as a force "
+                        f"per metre on a strip. If that is right, head it {name} ({EITHER_FORCE})."
+                    )
+                    stated = None
+                try:
+                    attrs = setup.input_attrs(name, stated)
+                except InputError as error:
+                    raise error.at(parameters[name].place) from None
+                parameters[name] = replace(parameters[name], attrs=attrs)
+        return Space(parameters, space.sizes)
+
+    def _review(self, space: Space, setups: list[Setup], analyses: list[review.Placed]) -> None:
+        twice_meant = review.names_with_two_meanings(space, setups, analyses)
+        in_expressions = {name for parameter in space.parameters.values() for name in parameter.uses}
+        in_expressions |= {name for expression, _ in analyses for name in expression.names}
+        unsure = {name for name in in_expressions & self.inputs.keys() if self.inputs[name][0].also}
+        states = self.blocks["reliability"].limit_state.values() if "reliability" in self.blocks else ()
+        self.warnings += [
+            *twice_meant.values(),
+            *review.unusual_values(
+                space, self.inputs, (n for n in space.parameters if n in self.inputs.keys() - unsure)
+            ),
+            *review.mixed_dimensions(space, setups, analyses, unsure),
+            *review.never_failing(space, setups, states),
+            *(warning for setup in setups for warning in setup.all_warnings(in_expressions)),
+        ]
+        self.warnings += [
+            f"Theory {name} is defined, but no model lists it."
+            for name in self.own_theories
+            if not any(name in setup.theories for setup in setups)
+        ]
 
     def _check_names(self, space: Space, setups: list[Setup]) -> None:
         outputs = {name for setup in setups for name in setup.outputs}

@@ -17,6 +17,11 @@ CASE, SAMPLE = "case", "sample"
 Region = Mapping[str, slice]
 
 
+def is_internal(name: str) -> bool:
+    """Such a parameter steers the computation, and is never shown or stored. No user's name starts so."""
+    return name.startswith("_")
+
+
 @dataclass(frozen=True)
 class Swept:
     dim: str
@@ -37,14 +42,15 @@ class Parameter:
     definition: float | Swept | Expression | Random
     place: Place
     attrs: Mapping[str, Any] = field(default_factory=dict)
-    # For a constant that was written as an expression, the constants in it.
-    folded: tuple[str, ...] = ()
+    # For a constant that was written as an expression, that expression.
+    folded: Expression | None = None
 
     @property
     def uses(self) -> tuple[str, ...]:
         if isinstance(self.definition, Random):
             return tuple(name for argument in self.definition.arguments.values() for name in argument.names)
-        return self.definition.names if isinstance(self.definition, Expression) else self.folded
+        written = self.definition if isinstance(self.definition, Expression) else self.folded
+        return written.names if written else ()
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from soilsweep.study.space import Space
 
 @dataclass(frozen=True)
 class Study:
-    """`outputs` holds, for each of `setups`, the names to store case by case."""
+    """`outputs` holds, for each of `setups`, the names to store case by case. `notes` tell how the files were read."""
 
     title: str
     text: str
@@ -21,6 +21,7 @@ class Study:
     labels: Mapping[str, Label]
     setups: tuple[Setup, ...]
     outputs: tuple[tuple[str, ...], ...]
+    notes: tuple[str, ...]
     warnings: tuple[str, ...]
     places: Mapping[str, Place]
     correlation: Correlation | None = None

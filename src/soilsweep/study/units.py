@@ -10,7 +10,9 @@ import unicodedata
 from functools import cache, lru_cache
 from typing import Any
 
-from soilsweep.errors import InputError
+import numpy as np
+
+from soilsweep.errors import InputError, Place
 from soilsweep.study.characters import plain
 
 _SPELLINGS = {
@@ -76,18 +78,20 @@ _PROJECT_UNITS = [*(unit for unit in _KINDS if unit != "force"), "m3", "m4", "1/
 
 _FACTOR = r"([^\W\d_]{1,20}|°)(?:(?:\^|\*\*)?(-?[1-4]))?"
 _UNIT = re.compile(rf"%|(?:1? ?/ ?)?{_FACTOR}(?:(?: ?[/*·.] ?|[ -]){_FACTOR}){{0,3}}\.?")
+# A force and a length with nothing between them, as in kNm and kNm-3. Lower-case nm is no moment.
+_JOINED = re.compile(r"\b((?i:kn|kips?|lbf|kgf|tf)|MN|N)((?i:mm|m|ft))(?![^\W\d_])")
 _QUANTITY = re.compile(r"((?>[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|[+-]?inf\b)\s*(.+)")
 
 
 def parse_quantity(text: str, unit: str) -> float | None:
     """The value of "4 ft" in `unit`, or None if `text` is not a number followed by a unit."""
-    quantity = _split_quantity(text)
+    quantity = split_quantity(text)
     return None if quantity is None else _scaled(*quantity, unit)
 
 
 def to_project_units(text: str) -> tuple[float, str] | None:
     """A quantity of any kind as a value and a unit in the system of m, kN, kPa and degrees."""
-    quantity = _split_quantity(text)
+    quantity = split_quantity(text)
     if quantity is None:
         return None
     unit = project_unit(quantity[1])
@@ -132,7 +136,37 @@ def is_unit(text: str) -> bool:
     return True
 
 
-def _split_quantity(text: str) -> tuple[float, str] | None:
+def fits(unit_text: str, unit: str | None) -> bool:
+    """Whether `unit_text` measures the same kind of thing as `unit`. Any unit fits None."""
+    try:
+        return bool(conversion_factor(unit_text, unit or project_unit(unit_text)))
+    except InputError:
+        return False
+
+
+def is_either_force(text: str) -> bool:
+    """Whether a text says "kN, or kN/m for a strip", which needs no conversion."""
+    return bool(re.fullmatch(r"kN(/m)? ?(or|[,;]|或| / ) ?kN(/m)?|kN ?\((kN)?/m\)", _tidy(text)))
+
+
+def unit_attribute(array: Any) -> str:
+    """The unit that an xarray or pandas object states, if any."""
+    attrs = getattr(array, "attrs", None)
+    written = str(attrs.get("units") or attrs.get("unit") or "").strip() if isinstance(attrs, dict) else ""
+    return "" if is_either_force(written) else "1" if written in ("-", "dimensionless") else written
+
+
+def refuse_quantity(value: Any, place: Place) -> None:
+    """NumPy would drop the unit of a pint, unyt or astropy quantity."""
+    if hasattr(type(value), "magnitude") or (
+        isinstance(value, np.ndarray) and (hasattr(value, "unit") or hasattr(value, "units"))
+    ):
+        mend = "Pass its magnitude in m, kN, kPa or degrees, or text: '4 ft'."
+        raise InputError("this is a pint quantity, or another with a unit of its own", mend, place)
+
+
+def split_quantity(text: str) -> tuple[float, str] | None:
+    """A number and the unit after it, as written."""
     match = _QUANTITY.fullmatch(plain(text))
     if not match or not _UNIT.fullmatch(unit := _tidy(match[2])):
         return None
@@ -156,7 +190,7 @@ def _tidy(unit_text: str) -> str:
 
 def _powers(unit_text: str) -> list[tuple[str, int]]:
     """The unit as pint's names with their exponents."""
-    text = _tidy(unit_text)
+    text = _JOINED.sub(r"\1·\2", _tidy(unit_text))
     if text == "1":
         return []
     if text == "%":

@@ -4,13 +4,25 @@ from soilsweep.graph import Node, apply, apply_many
 from soilsweep.kernels import meyerhof, pile
 from soilsweep.kernels.arithmetic import product
 from soilsweep.models.bearing.strip import Solution, Strip, angles
+from soilsweep.models.glossary import LEAST_ANGLE
 from soilsweep.models.spec import Input, Output
 from soilsweep.models.wiring import Wiring
 
 DEEP_INPUTS = (
-    Input("mobilisation", "m", "1", "share of strength mobilised on the free surface", high=1, default=0.0),
-    Input("tip_angle", "2α", "degree", "apex angle of a wedge-shaped base", high=180, default=180.0, above=True),
-    Input("K0", "K_0", "1", "coefficient of earth pressure at rest", default="1 − sin φ"),
+    Input(
+        "mobilisation", "m", "1", "share of strength mobilised on the free surface", high=1, default=0.0, usual=(0, 1)
+    ),
+    Input(
+        "tip_angle",
+        "2α",
+        "degree",
+        "apex angle of a wedge-shaped base",
+        high=180,
+        default=180.0,
+        above=True,
+        usual=(LEAST_ANGLE, 180),
+    ),
+    Input("K0", "K_0", "1", "coefficient of earth pressure at rest", default="1 − sin φ", usual=(0.1, 5)),
 )
 DEEP_OUTPUTS = (
     Output("free_surface_angle", "ω", "degree", "angle of the equivalent free surface", "on request", True),

@@ -31,6 +31,8 @@ def plan(wiring: Wiring) -> Plan:
         shape = "rectangle" if "L" in wiring.given else "strip"
     wiring.force_unit = "kN/m" if shape == "strip" else "kN"
     B, eB, eL = wiring["B"], wiring["eB"], wiring["eL"]
+    if shape in ("square", "circle"):
+        wiring.implied["L"] = B
     full_width = apply(footing.shorter_side, B, wiring["L"]) if shape == "rectangle" else B
     if shape == "strip" and "eB" not in wiring.active:
         return Plan(shape, B, B, as_node(0.0), B, as_node(0.0))

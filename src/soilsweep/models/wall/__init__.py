@@ -10,7 +10,7 @@ from soilsweep.graph import Node, Operand, apply, apply_many, as_node
 from soilsweep.kernels import backfill, reflected, wedge
 from soilsweep.kernels.arithmetic import difference, product, quotient
 from soilsweep.kernels.status import OUTSIDE_RANGE
-from soilsweep.models.glossary import COHESION, GAMMA, GAMMA_SAT, PHI, WATER_DEPTH
+from soilsweep.models.glossary import COHESION, GAMMA, GAMMA_SAT, LEAST_ANGLE, PHI, WATER_DEPTH
 from soilsweep.models.spec import Input, Model, Option, Output
 from soilsweep.models.wall.theories import THEORIES
 from soilsweep.models.wall.thrust import Thrust, Wall
@@ -81,15 +81,26 @@ WALL = Model(
         PHI,
         COHESION,
         replace(GAMMA, above=True),
-        Input("H", "H", "m", "height of the wall", above=True),
-        Input("delta", "δ", "degree", "wall friction angle", high=90, below=True, default=0.0),
-        Input("delta_far", "δ_far", "degree", "friction angle of the far face", high=90, below=True, default=0.0),
-        Input("cw", "c_w", "kPa", "wall adhesion", default=0.0),
-        Input("b0", "b_0", "m", "width of the backfill", default=math.inf, above=True, infinite=True),
-        Input("surcharge", "p", "kPa", "surcharge", default=0.0, extends=True),
-        Input("kh", "k_h", "1", "horizontal seismic coefficient", high=2, default=0.0, extends=True),
-        Input("kv", "k_v", "1", "upward seismic coefficient", -1, 1, 0.0, below=True, extends=True),
-        Input("slope", "i", "degree", "slope of the fill", -60, 60, 0.0, extends=True),
+        Input("H", "H", "m", "height of the wall", above=True, usual=(0.05, 60)),
+        Input("delta", "δ", "degree", "wall friction angle", high=90, below=True, default=0.0, usual=(LEAST_ANGLE, 90)),
+        Input(
+            "delta_far",
+            "δ_far",
+            "degree",
+            "friction angle of the far face",
+            high=90,
+            below=True,
+            default=0.0,
+            usual=(LEAST_ANGLE, 90),
+        ),
+        Input("cw", "c_w", "kPa", "wall adhesion", default=0.0, usual=(0.1, 2500)),
+        Input(
+            "b0", "b_0", "m", "width of the backfill", default=math.inf, above=True, infinite=True, usual=(0.005, 1000)
+        ),
+        Input("surcharge", "p", "kPa", "surcharge", default=0.0, extends=True, usual=(0.1, 1000)),
+        Input("kh", "k_h", "1", "horizontal seismic coefficient", high=2, default=0.0, extends=True, usual=(0, 0.9)),
+        Input("kv", "k_v", "1", "upward seismic coefficient", -1, 1, 0.0, below=True, extends=True, usual=(0, 0.7)),
+        Input("slope", "i", "degree", "slope of the fill", -60, 60, 0.0, extends=True, usual=(LEAST_ANGLE, 60)),
         WATER_DEPTH,
         GAMMA_SAT,
         Input(
@@ -102,8 +113,18 @@ WALL = Model(
             above=True,
             below=True,
             default="none",
+            usual=(LEAST_ANGLE, 90),
         ),
-        Input("K", "K", "1", "lateral stress ratio in arching", above=True, default="Coulomb's Ka cos δ"),
+        Input(
+            "K",
+            "K",
+            "1",
+            "lateral stress ratio in arching",
+            above=True,
+            default="Coulomb's Ka cos δ",
+            usual=(0.05, 5),
+            also="a coefficient of your own",
+        ),
     ),
     options=(
         Option("maximiser", ("grid", "analytic"), "how the critical plane is found"),
@@ -127,6 +148,7 @@ WALL = Model(
             "kN/m",
             "effective thrust on the chosen plane",
             comment="NaN if it is too flat to slide.",
+            signed=True,
         ),
         Output("Eh", "E_h", "kN/m", "horizontal thrust", "extended"),
         Output("thrust_height", "h", "m", "height of the thrust", "extended", comment="NaN with no thrust."),

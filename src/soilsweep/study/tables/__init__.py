@@ -1,4 +1,4 @@
-"""Case tables: CSV, TSV and xlsx as people save them."""
+"""Case tables: CSV, TSV and workbooks as people save them."""
 
 from soilsweep.study.tables.reader import Table, read_table
 

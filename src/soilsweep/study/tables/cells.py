@@ -8,9 +8,10 @@ import numpy as np
 
 from soilsweep.errors import InputError
 from soilsweep.study.characters import plain
-from soilsweep.study.tables.grid import Cell, Column, Percentage, cell_text
+from soilsweep.study.tables.grid import Cell, Column, Formatted, cell_text
 from soilsweep.study.units import conversion_factor, is_unit, project_unit
 
+EMPTY_CELL = ("the cell is empty", "Fill it in, or delete the row if it is not a case.")
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _NUMBER = {
@@ -50,19 +51,19 @@ def find_decimal_mark(columns: list[Column], separator: str) -> str | None:
 
 
 def read_numbers(
-    column: Column, stated: str, target: str | None, mark: str, notes: list[str]
-) -> tuple[np.ndarray, str | None]:
-    """An input's values and their unit. `stated` is the header's unit; `target` is the one wanted."""
+    column: Column, stated: str, target: str | None, mark: str, notes: list[str], may_be_blank: bool = False
+) -> tuple[np.ndarray, str | None, str]:
+    """An input's values, their unit, and a unit as written. `stated` is the header's; `target` is the one wanted."""
     values = _plain_numbers(column.cells, mark)
     rows_by_unit: dict[str, list[int]] = {}
     if values is None:
-        values, rows_by_unit = _read_each(column, mark, notes)
+        values, rows_by_unit = _read_each(column, mark, notes, may_be_blank)
     bare_rows = rows_by_unit.pop("", [])
     if not rows_by_unit:
         if not stated:
-            return values, target
+            return values, target, ""
         target = _settle(stated, target)
-        return _converted(values, conversion_factor(stated, target)), target
+        return _converted(values, conversion_factor(stated, target)), target, stated
     if stated:
         target = _settle(stated, target)
         values[bare_rows] = _converted(values[bare_rows], conversion_factor(stated, target))
@@ -72,15 +73,31 @@ def read_numbers(
             factor = conversion_factor(unit, target)
         except InputError as error:
             raise column.error(rows[0], error.cause, error.mend) from None
+        is_format = unit != "%" and isinstance(column.cells[rows[0]], Formatted)
+        if is_format and stated and factor != conversion_factor(stated, target):
+            cause = f"the header says {stated}, but the cell's number format shows {unit}"
+            raise column.error(rows[0], cause, "Mend the one that is wrong.")
         values[rows] = _converted(values[rows], factor)
         doubtful = (row for row in bare_rows if 0 < abs(values[row]) < math.inf)
         if factor != 1 and not stated and (row := next(doubtful, None)) is not None:
             cause = f"{cell_text(column.cells[row])!r} has no unit, while other cells are in {unit}"
             raise column.error(row, cause, "Give every cell a unit, or put one in the header.")
-    return values, target
+    return values, target, stated or next(iter(rows_by_unit))
 
 
-def read_labels(column: Column, mark: str | None, separator: str) -> np.ndarray:
+def is_empty(text: str) -> bool:
+    return text.lower() in ("", "-", "--", "—", "/", "n/a", "na")
+
+
+def read_labels(column: Column, mark: str | None, separator: str) -> tuple[np.ndarray, str]:
+    """The values, and the unit of their number format if they share one."""
+    formatted = [cell for cell in column.cells if isinstance(cell, Formatted) and cell.unit != "%"]
+    if len(formatted) == len(column.cells) and len({cell.unit for cell in formatted}) == 1:
+        return np.array([cell.value for cell in formatted]), formatted[0].unit
+    return _label_values(column, mark, separator), ""
+
+
+def _label_values(column: Column, mark: str | None, separator: str) -> np.ndarray:
     """Numbers if nothing is lost by that, and otherwise text. `mark` is None if no input shows it."""
     if set(map(type, column.cells)) <= {int, float}:
         return np.array(column.cells, dtype=np.float64)
@@ -134,17 +151,20 @@ def _plain_numbers(cells: list[Cell], mark: str) -> np.ndarray | None:
     return None
 
 
-def _read_each(column: Column, mark: str, notes: list[str]) -> tuple[np.ndarray, dict[str, list[int]]]:
+def _read_each(
+    column: Column, mark: str, notes: list[str], may_be_blank: bool
+) -> tuple[np.ndarray, dict[str, list[int]]]:
     values = np.empty(len(column.cells))
     rows_by_unit: dict[str, list[int]] = {}
     grouped = False
     for row, cell in enumerate(column.cells):
         if type(cell) in (int, float):
             value, unit = cell, ""
-        elif isinstance(cell, Percentage):
-            value, unit = cell.fraction * 100, "%"
+        elif isinstance(cell, Formatted):
+            value, unit = cell.value, cell.unit
+        elif is_empty(text := plain(cell_text(cell))) and may_be_blank:
+            value, unit = math.nan, ""
         else:
-            text = plain(cell_text(cell))
             try:
                 value, unit, has_groups = _read_text(text, mark)
             except InputError as error:
@@ -160,7 +180,7 @@ def _read_each(column: Column, mark: str, notes: list[str]) -> tuple[np.ndarray,
 def _read_text(text: str, mark: str) -> tuple[float, str, bool]:
     """The value, its unit, and whether its digits are grouped in thousands."""
     if not text:
-        raise InputError("the cell is empty", "Fill it in, or delete the row if it is not a case.")
+        raise InputError(*EMPTY_CELL)
     match = _NUMBER_AND_UNIT.fullmatch(text)
     if match and (not match[2] or (match[2] != "1" and is_unit(match[2]))):
         if number := _NUMBER[mark].fullmatch(match[1]):

@@ -2,13 +2,14 @@
 
 import csv
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
 from soilsweep.errors import InputError, Place
 from soilsweep.study.tables.grid import Row, is_blank
 from soilsweep.study.tables.headers import SEARCHED_ROWS, find_header
+from soilsweep.study.terms import Terms
 
 # A table of one column is read with a separator that no text holds.
 _NO_SEPARATOR = "\0"
@@ -16,18 +17,18 @@ _SEPARATORS = ",;\t|，；"
 _QUOTE_MEND = 'Close the quotation mark, or remove it. Inside quoted text, write it twice ("").'
 
 
-def read_delimited(text: str, file: str, names: Collection[str], notes: list[str]) -> tuple[Iterator[Row], str]:
+def read_delimited(text: str, file: str, terms: Terms, notes: list[str]) -> tuple[Iterator[Row], str]:
     """The rows that are not blank, and the separator."""
     lines = text.split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?[,; \t]*', lines[0], re.IGNORECASE)
     if declared and declared[1] != '"':
         lines[0], separator = "", declared[1]
     else:
-        separator = _find_separator(lines, names)
+        separator = _find_separator(lines, terms)
     return _rows(lines, separator, file, notes), separator
 
 
-def _find_separator(lines: list[str], names: Collection[str]) -> str:
+def _find_separator(lines: list[str], terms: Terms) -> str:
     """The one that gives the best header."""
     headers = {}
     for separator in _NO_SEPARATOR + _SEPARATORS:
@@ -36,7 +37,7 @@ def _find_separator(lines: list[str], names: Collection[str]) -> str:
         with suppress(InputError):
             for row in islice(_rows(lines, separator, "", []), SEARCHED_ROWS):
                 rows.append(row)
-        if header := find_header(rows, names):
+        if header := find_header(rows, terms):
             headers[separator] = (header.is_not_comment, header.inputs, header.width)
     return max(headers, key=headers.__getitem__, default=",")
 

@@ -1,142 +1,211 @@
-"""Finds the header row, and the name and unit in each of its cells."""
+"""Finds the header among a table's first rows, and joins its rows into one heading for each column."""
 
 import re
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from soilsweep.errors import InputError
+from soilsweep.errors import InputError, Place
 from soilsweep.study.characters import plain
-from soilsweep.study.names import ascii_name
-from soilsweep.study.tables.grid import Cell, Row, cell_text
-from soilsweep.study.units import is_unit
+from soilsweep.study.tables.grid import Cell, Merged, Row, cell_text, is_banner, is_copy, starts_as_number
+from soilsweep.study.tables.headings import Heading, bare_unit, read_heading
+from soilsweep.study.terms import Terms
+from soilsweep.study.units import fits, is_unit
 
 # The header is looked for in this many rows that are not blank.
 SEARCHED_ROWS = 100
-
-_NO_UNIT = ("", "-", "--", "—", "/")
-_BRACKETED = re.compile(r"(.+?)[ /,]*(?:\[([^\[\]]*)\]|\(([^\[\]]*)\)|\{(.*)\})")
-_STARTS_AS_NUMBER = re.compile(r"[+-]?(?:[.,]?\d|inf\b|∞)", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Heading:
-    title: str  # the whole cell, cleaned
-    name: str  # the title without its unit
-    unit: str = ""
-    inputs: tuple[str, ...] = ()  # the study's names that it could stand for
-
-    @property
-    def is_exact(self) -> bool:
-        return self.inputs in ((self.name,), (ascii_name(self.name),))
+# Rows of the header on either side of its main one.
+_MORE_ROWS = 2
+# In a title block, "Rev, B" names no input.
+_TITLE_KEY = re.compile(
+    r"(rev(ision)?|issue|version|sheet|status|project|job|client|by|checked|approved|版本|版次|修订)( no)?\.?|.*:",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True, order=True)
 class HeaderRow:
-    """A candidate for the header. A better one compares greater."""
+    """A candidate for the header's main row. A better one compares greater."""
 
     has_inputs: bool
     is_not_comment: bool
+    is_not_title: bool
     inputs: int
+    symbols: int
     has_no_numbers: bool
     width: int
     position: int
 
 
-def find_header(rows: list[Row], names: Collection[str]) -> HeaderRow | None:
+def _texts(cells: list[Cell]) -> list[str]:
+    return [plain(cell_text(cell)) for cell in cells]
+
+
+def find_header(rows: list[Row], terms: Terms) -> HeaderRow | None:
     """The row that names the most inputs, above the first row of cases."""
     best = None
     columns: list[int] = []
     for position, (_, cells) in enumerate(rows[:SEARCHED_ROWS]):
-        texts = [plain(cell_text(cell)) for cell in cells]
-        if columns and all(index < len(texts) and _STARTS_AS_NUMBER.match(texts[index]) for index in columns):
-            break
-        found = [index for index, heading in enumerate(read_headings(cells, names)) if heading.inputs]
+        texts = _texts(cells)
+        if columns and all(index < len(texts) and starts_as_number(texts[index]) for index in columns):
+            # Under a lone "B", a number may yet be the next line of a title block.
+            if len(columns) > 1 or position > SEARCHED_ROWS // 5:
+                break
+            continue
+        headings = {k: read_heading(text, terms) for k, text in enumerate(texts) if text and not is_copy(cells, k)}
+        found = [index for index, heading in headings.items() if heading.inputs]
+        options = sum(heading.is_option for heading in headings.values())
         candidate = HeaderRow(
-            has_inputs=bool(found),
+            has_inputs=bool(found or options),
             is_not_comment=not re.match("#.", texts[0]),
-            inputs=len(found),
-            has_no_numbers=not any(map(_STARTS_AS_NUMBER.match, texts)),
-            width=sum(map(bool, texts)),
+            is_not_title=not found or not all(index and _TITLE_KEY.fullmatch(texts[index - 1]) for index in found),
+            inputs=len(found) + options,
+            symbols=sum(not headings[index].is_inferred for index in found) + options,
+            has_no_numbers=not any(map(starts_as_number, texts)),
+            width=len(headings),
             position=position,
         )
         if best is None or replace(candidate, position=best.position) > best:
             best = candidate
             # Lines such as "gamma,18" above the table must not end the search.
-            columns = found if candidate.has_no_numbers else []
-    return best if best and (best.has_inputs or not names) else None
+            columns = found if candidate.has_no_numbers and candidate.is_not_title else []
+    return best if best and (best.has_inputs or not terms.by_name) else None
 
 
-def read_headings(cells: list[Cell], names: Collection[str]) -> list[Heading]:
-    headings = [_heading(cell_text(cell), names) for cell in cells]
-    # Beside a column B, a column b is something else.
-    taken = {heading.inputs[0] for heading in headings if heading.is_exact}
-    return [
-        heading
-        if heading.is_exact
-        else replace(heading, inputs=tuple(name for name in heading.inputs if name not in taken))
-        for heading in headings
-    ]
-
-
-def read_unit_row(cells: list[Cell], headings: list[Heading]) -> list[str] | None:
-    """The unit of each column if this row holds units and not a case."""
-    texts = [plain(cell_text(cell)) for cell in cells] + [""] * (len(headings) - len(cells))
-    units = [_unit(re.sub(r"^[\[(](.*)[\])]$", r"\1", text)) for text in texts]
-    under_inputs = [unit for unit, heading in zip(units, headings, strict=False) if heading.inputs]
-    if any(_STARTS_AS_NUMBER.match(unit) and not is_unit(unit) for unit in units):
-        return None
-    stated = any(unit != "1" and is_unit(unit) for unit in under_inputs or units)
-    only_dashes = not any(units) and "-" in texts
-    return units[: len(headings)] if stated or only_dashes or "[-]" in texts or "(-)" in texts else None
-
-
-def mentioned_inputs(title: str, names: Collection[str]) -> list[str]:
-    """The inputs whose symbol is a word of a longer header, as in "Cohesion c", "粘聚力c" and "B_mm"."""
-    words = re.findall(r"[A-Za-z0-9Α-ω]+", re.split(r"[\[(/]", title)[0])
-    return [ascii_name(word) for word in words if ascii_name(word) in names]
-
-
-def no_header(names: Collection[str]) -> InputError:
+def no_header(terms: Terms) -> InputError:
+    names = ", ".join(terms.by_name)
     return InputError(
         "no row names an input of the study",
-        f"Put a header above the cases, with commas, semicolons or tabs between names from: {', '.join(names)}.",
+        f"Put a header above the cases, with commas, semicolons or tabs between names from: {names}.",
     )
 
 
-def _heading(text: str, names: Collection[str]) -> Heading:
-    title = " ".join(plain(text).split())
-    if len(title) > 200:
-        return Heading(title, title)
-    if inputs := _inputs(title, names):
-        return Heading(title, title, "", inputs)
-    if match := _BRACKETED.fullmatch(title):
-        name, unit = match[1], _unit(match[2] or match[3] or match[4] or "")
-        # After an input, brackets must hold a unit: an unknown one is refused later, never ignored.
-        if (inputs := _inputs(name, names)) or match[2] is not None or is_unit(unit):
-            return Heading(title, name, unit, inputs)
-    for gap in re.finditer(r" ?[/,] ?| in | |(?=°)", title):
-        name, unit = title[: gap.start()], _unit(title[gap.end() :])
-        inputs = _inputs(name, names)
-        # "B/T" and "test 1" state no unit.
-        is_ratio = gap[0] == "/" and (unit in names or (len(unit) == 1 and unit.isupper()))
-        if name and unit != "1" and is_unit(unit) and not is_ratio and (inputs or "/" in gap[0]):
-            return Heading(title, name, unit, inputs)
-    return Heading(title, title)
+def read_header(rows: list[Row], main: int, terms: Terms, file: str, notes: list[str]) -> tuple[list[Heading], range]:
+    """A heading for each column, and the positions of the rows that they come from."""
+    named = [read_heading(text, terms) for text in _texts(rows[main][1])]
+    last = main
+    while last < min(main + _MORE_ROWS, len(rows) - 1) and _continues(rows[last + 1][1], named, terms):
+        last += 1
+    first = main
+    while first > max(main - _MORE_ROWS, 0) and _may_head(rows[first - 1], rows[first]):
+        first -= 1
+    if first == main - 1 and _holds_units(rows[first][1], named) and not _names_inputs(rows[first][1], terms):
+        raise InputError("units stand above the header", "Move them to the row under it.", Place(file, rows[first][0]))
+
+    def joined(first: int) -> list[Heading]:
+        block = [cells for _, cells in rows[first : last + 1]]
+        stacks = [_stack(block, index) for index in range(max(map(len, block[main - first :])))]
+        headings = [_joined(stack, main - first, terms, Place(file, rows[last][0])) for stack in stacks]
+        for cells in reversed(block[: main - first]):
+            headings = _with_group_units(headings, cells, terms)
+        return headings
+
+    # A row above that changes nothing is a title.
+    while first < main and joined(first) == joined(first + 1):
+        first += 1
+    headings = joined(first)
+    if last > first:
+        shown = ", ".join(heading.title for heading in headings if heading.inputs)
+        notes.append(f"lines {rows[first][0]} to {rows[last][0]} are read as one header: {shown}")
+    return headings, range(first, last + 1)
 
 
-def _unit(text: str) -> str:
-    text = text.strip()
-    return "" if text in _NO_UNIT else text.removeprefix("in ")
+def _has_numbers(cells: list[Cell]) -> bool:
+    return any(starts_as_number(text) and not is_unit(bare_unit(text)) for text in _texts(cells))
 
 
-def _inputs(text: str, names: Collection[str]) -> tuple[str, ...]:
-    for exact in (text, ascii_name(text)):
-        if exact in names:
-            return (exact,)
-    spellings = {_loose(text), _loose(text.lower())}
-    return tuple(name for name in names if _loose(name) in spellings)
+def _names_inputs(cells: list[Cell], terms: Terms) -> bool:
+    return any(read_heading(text, terms).inputs for text in _texts(cells) if not is_unit(text))
 
 
-def _loose(name: str) -> str:
-    """Without letter case, spaces, the prime of an effective parameter, or the # of a commented header."""
-    return re.sub(r"[ _-]", "", ascii_name(name.lstrip("#").rstrip("'"))).casefold()
+def _holds_units(cells: list[Cell], headings: list[Heading]) -> bool:
+    texts = _texts(cells)
+    units = list(map(bare_unit, texts))
+    under_inputs = [unit for unit, heading in zip(units, headings, strict=False) if heading.inputs]
+    stated = any(unit != "1" and is_unit(unit) for unit in under_inputs or units)
+    only_dashes = "-" in texts and not any(under_inputs or units)
+    return not _has_numbers(cells) and (stated or only_dashes or "[-]" in texts or "(-)" in texts)
+
+
+def _continues(cells: list[Cell], headings: list[Heading], terms: Terms) -> bool:
+    """Whether a row under the header holds units, more names or the lower halves of merged cells, and no case."""
+    if not any(heading.inputs for heading in headings):
+        return False
+    pairs = zip(cells, headings, strict=False)
+    is_merged = any(
+        isinstance(cell, Merged) and heading.inputs and plain(cell) == heading.title for cell, heading in pairs
+    )
+    is_header = not _has_numbers(cells) and (is_merged or (_names_inputs(cells[1:], terms) and not is_banner(cells)))
+    return is_header or _holds_units(cells, headings)
+
+
+def _may_head(upper: Row, lower: Row) -> bool:
+    is_title = _TITLE_KEY.fullmatch(_texts(upper[1])[0])
+    return upper[0] + 1 == lower[0] and not _has_numbers(upper[1]) and not is_title
+
+
+def _stack(block: list[list[Cell]], index: int) -> list[str]:
+    """One column of the header, from the top."""
+    return [plain(cell_text(cells[index])) if index < len(cells) else "" for cells in block]
+
+
+def _joined(stack: list[str], main: int, terms: Terms, place: Place) -> Heading:
+    own = read_heading(stack[main], terms)
+    above = [text for text in stack[:main] if text and text != stack[main]]
+    below = [text for text in dict.fromkeys(stack[main + 1 :]) if bare_unit(text) and text != stack[main]]
+    if not above and not below:
+        return own
+    units = [bare_unit(text) for text in (*above, *below) if is_unit(bare_unit(text))]
+    if (
+        not own.inputs
+        and is_unit(bare_unit(own.title))
+        and any(read_heading(t, terms).inputs for t in (*above, *below))
+    ):
+        own, units = Heading("", ""), [bare_unit(own.title), *units]
+    upper, lower = ([read_heading(t, terms) for t in texts if not is_unit(bare_unit(t))] for texts in (above, below))
+    heading = _meant(own, upper, lower, terms)
+    if heading.inputs:
+        units += [other.unit for other in (*upper, own, *lower) if other.inputs == heading.inputs]
+    if heading is own:
+        # Whatever else stands under a name is its unit: an unknown one is refused later, never ignored.
+        units += [bare_unit(other.title) for other in lower if not other.inputs and own.inputs]
+    for unit in filter(None, units):
+        heading = _with_unit(heading, unit, place)
+    return heading
+
+
+def _meant(own: Heading, upper: list[Heading], lower: list[Heading], terms: Terms) -> Heading:
+    """Which cell of a column's header names it: a symbol first, then all the words together, then any of them."""
+    if own.inputs and not own.is_inferred:
+        return own
+    # Above another text, a name is that of a group: "phi" over "peak" and "residual".
+    cells = [*(() if own.title else upper[-1:]), own, *lower]
+    together = read_heading(" ".join(heading.title for heading in (*upper[-1:], own, *lower)), terms)
+    symbols = [heading for heading in reversed(cells) if not heading.is_inferred]
+    for heading in (*symbols, together, *reversed(cells)):
+        if heading.inputs:
+            return heading if heading is own else replace(heading, is_inferred=True)
+    return next((heading for heading in (own, *lower, *upper[-1:]) if heading.title), own)
+
+
+def _with_unit(heading: Heading, unit: str, place: Place) -> Heading:
+    if unit == heading.unit:
+        return heading
+    if heading.unit:
+        raise InputError(f"the header {heading.title!r} also has the unit {unit!r}", "State the unit once.", place)
+    return replace(heading, title=f"{heading.title} [{unit}]".strip(), unit=unit)
+
+
+def _with_group_units(headings: list[Heading], cells: list[Cell], terms: Terms) -> list[Heading]:
+    """Gives the unit of "Size (mm)" to each column under it that states none, and that it can measure."""
+    groups = [read_heading(text, terms) for text in _texts(cells)] + [Heading("", "")] * (len(headings) - len(cells))
+    if not any(isinstance(cell, Merged) for cell in cells):
+        # As a merged cell is saved in CSV: its text, then empty cells up to the next group.
+        for index in range(1, len(groups)):
+            if not groups[index].title and not groups[index - 1].inputs:
+                groups[index] = groups[index - 1]
+    is_title = len({group.title for group in groups}) == 1
+    result = []
+    for heading, group in zip(headings, groups, strict=False):
+        kind = terms.by_name[heading.inputs[0]].unit if heading.inputs else None
+        applies = is_unit(group.unit) and (fits(group.unit, kind) if kind else not is_title and bool(heading.inputs))
+        result.append(_with_unit(heading, group.unit, Place()) if applies and not heading.unit else heading)
+    return result

@@ -1,0 +1,60 @@
+"""Warns of a value that is possible but unusual, and guesses the slip behind it."""
+
+import math
+
+import numpy as np
+
+from soilsweep.kernels.soil import WATER_UNIT_WEIGHT
+from soilsweep.models.spec import Input
+
+# For each of our units: what a number may really be in, and what that is worth in ours.
+_SLIPS = {
+    "m": {"mm": 1e-3, "cm": 1e-2},
+    "kPa": {"Pa": 1e-3, "MPa": 1e3},
+    "kN/m3": {"pcf": 0.157087, "kcf": 157.087, "t/m³": 9.81, "kg/m³": 9.81e-3, "N/m³": 1e-3},
+    "force": {"N": 1e-3},
+    "degree": {"radians": 180 / math.pi},
+    "1": {"per cent": 0.01},
+}
+_SHOWN = {"1": "", "degree": "°", "force": " kN", "kN/m3": " kN/m³"}
+
+
+def unusual(quantity: Input, values: np.ndarray) -> str | None:
+    """One warning for all of an input's values. Zero, infinity and missing values are never unusual."""
+    low, high = quantity.usual
+    sizes = np.abs(values).reshape(-1)
+    if not sizes.size or (low <= sizes.min() and sizes.max() <= high):
+        return None
+    kept = (sizes > 0) & (sizes < math.inf)
+    values, sizes = values.reshape(-1)[kept], sizes[kept]
+    if not sizes.size:
+        return None
+    # A sweep may run up from zero through small values, so its largest speaks for it.
+    runs_from_zero = quantity.default == 0 or quantity.low < 0 or quantity.unit == "degree"
+    value = float(values[sizes.argmax() if runs_from_zero or sizes.max() > high else sizes.argmin()])
+    if low <= abs(value) <= high:
+        return None
+    unit = _SHOWN.get(quantity.unit, f" {quantity.unit}")
+    usual = f"{f'from {low:g} to' if low and not runs_from_zero else 'up to'} {high:,.10g}{unit}"
+    otherwise = f" If it is {quantity.also}, give it another name." if quantity.also else ""
+    if guess := _guess(quantity, value):
+        return (
+            f"{quantity.name} = {value:g} looks like {guess[0]}: the {quantity.long_name} is usually {usual}. "
+            f"If you meant {guess[1]:.3g}{unit}, write that.{otherwise}"
+        )
+    if runs_from_zero and abs(value) < low:
+        return None
+    return f"{quantity.name} = {value:g}{unit} is unusual: the {quantity.long_name} is usually {usual}.{otherwise}"
+
+
+def _guess(quantity: Input, value: float) -> tuple[str, float] | None:
+    """The slip that brings the value nearest to the middle of the usual range."""
+    low, high = quantity.usual
+    if quantity.unit == "degree" and not (0.1 <= abs(value) != 1):
+        return None
+    meant = {slip: value * factor for slip, factor in _SLIPS[quantity.unit].items()}
+    if quantity.low == WATER_UNIT_WEIGHT:
+        meant["a buoyant unit weight"] = value + WATER_UNIT_WEIGHT
+    middle = math.sqrt((low or high * 1e-3) * high)
+    fitting = [(slip, value) for slip, value in meant.items() if low <= abs(value) <= high]
+    return min(fitting, key=lambda guess: abs(math.log(abs(guess[1]) / middle)), default=None)

@@ -1,0 +1,90 @@
+"""Refuses an angle that is converted twice. Our functions work in degrees, and spreadsheets' in radians."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from soilsweep.errors import InputError
+from soilsweep.study.expressions import Expression, Term
+
+_TAKE_DEGREES = ("sin", "cos", "tan", "cot")
+_GIVE_DEGREES = ("asin", "acos", "atan", "atan2")
+_PASS_ON = ("Add", "Sub", "USub", "UAdd", "abs", "min", "max", "where")
+# Multiplying by one of these turns degrees into radians (1) or radians into degrees (−1).
+_CONVERTERS = {math.pi: 1, math.pi / 180: 1, math.pi / 2: 1, math.pi / 4: 1, 180 / math.pi: -1}
+_MEND = "Angles are in degrees here: write sin(20) and atan(x), with no radians(), degrees() or pi."
+
+
+@dataclass(frozen=True)
+class Angle:
+    """`to_radians` counts the factors of π/180 in a value. `of_degrees` is whether it began as a known angle."""
+
+    to_radians: int = 0
+    of_degrees: bool = False
+
+
+DEGREES = Angle(0, True)
+
+
+def check_angles(expression: Expression, known: Mapping[str, Angle], wants_degrees: bool = False) -> Angle:
+    def refuse(fault: str) -> InputError:
+        return InputError(f"{expression.text[:80]!r} {fault}", _MEND)
+
+    def visit(term: Term) -> Angle:
+        if isinstance(term, str):
+            return known.get(term, Angle())
+        if not isinstance(term, tuple):
+            return Angle(1) if term == math.pi else Angle()
+        head, parts = term[0], [visit(operand) for operand in term[1:]]
+        if head in _TAKE_DEGREES and parts[0].to_radians > 0:
+            raise refuse(f"gives {head}() an angle in radians")
+        if head in _GIVE_DEGREES:
+            return DEGREES
+        if head in _PASS_ON:
+            parts = parts[1:] if head == "where" else parts
+            if DEGREES in parts and any(part.to_radians > 0 for part in parts):
+                raise refuse("mixes radians and degrees")
+            return Angle(max(part.to_radians for part in parts), any(part.of_degrees for part in parts))
+        if head in ("radians", "degrees"):
+            return Angle(parts[0].to_radians + (1 if head == "radians" else -1), parts[0].of_degrees)
+        return _product(term, parts) if head in ("Mult", "Div") else Angle()
+
+    def visit_all(term: Term) -> None:
+        """Only a whole product tells: in 180 / pi * radians(x), the first factor converts nothing twice."""
+        if isinstance(term, tuple):
+            for operand in _operands(term):
+                visit_all(operand)
+        if (angle := visit(term)).of_degrees and angle.to_radians < 0:
+            raise refuse("converts to degrees an angle that is already in degrees")
+
+    visit_all(expression.term)
+    result = visit(expression.term)
+    if wants_degrees and result.to_radians > 0:
+        raise refuse("is in radians")
+    return result
+
+
+def _operands(term: tuple[Term, ...]) -> list[Term]:
+    """Those of a chain of products and quotients are its factors."""
+
+    def chained(part: Term) -> bool:
+        return isinstance(part, tuple) and part[0] in ("Mult", "Div")
+
+    nested = [
+        _operands(part) if isinstance(part, tuple) and chained(term) and chained(part) else [part] for part in term[1:]
+    ]
+    return [operand for operands in nested for operand in operands]
+
+
+def _product(term: tuple[Term, ...], parts: list[Angle]) -> Angle:
+    # As a factor, 3.1416 is π too.
+    left, right = (
+        next((Angle(power) for value, power in _CONVERTERS.items() if math.isclose(operand, value, rel_tol=6e-4)), part)
+        if isinstance(operand, float)
+        else part
+        for operand, part in zip(term[1:], parts, strict=True)
+    )
+    if term[0] == "Mult":
+        return Angle(left.to_radians + right.to_radians, left.of_degrees != right.of_degrees)
+    # The ratio of two angles is no angle.
+    return Angle(left.to_radians - right.to_radians, left.of_degrees and not right.of_degrees)

@@ -1,0 +1,73 @@
+"""The units within one parameter's list, range or distribution. Each number is converted on its own."""
+
+import math
+from collections.abc import Iterator
+
+from soilsweep.study.entry import Entry, plain_number
+from soilsweep.study.units import conversion_factor, project_unit, split_quantity
+
+_UNITLESS_KEYS = ("num", "spacing", "distribution", "cov")
+# No real quantity scatters by twice its mean, but a cov in per cent without its sign does.
+_LARGEST_COV = 2.0
+
+
+def _values(entry: Entry) -> Iterator[Entry]:
+    if isinstance(entry.value, str):
+        yield entry
+    elif isinstance(entry.value, list):
+        for item in entry.value:
+            yield from _values(item)
+    elif entry.value:
+        for key, item in entry.value.items():
+            yield from _values(item) if key not in _UNITLESS_KEYS else ()
+
+
+def _written_unit(entry: Entry) -> str | None:
+    quantity = None if plain_number(entry.text()) is not None else split_quantity(entry.text())
+    return quantity[1] if quantity else None
+
+
+def stated_unit(name: str, entry: Entry, unit: str | None, warnings: list[str]) -> str | None:
+    """Our unit of the kind that the values state, if any does. Units that do not go together are named."""
+    _check_spread(name, entry, warnings)
+    kinds: dict[str, Entry] = {}
+    foreign, bare = [], []
+    for value in _values(entry):
+        written = _written_unit(value)
+        if written:
+            with value.blamed():
+                if unit:
+                    conversion_factor(written, unit)
+                kind = project_unit(written)
+            kinds.setdefault(kind, value)
+            foreign += [value] if conversion_factor(written, kind) != 1 else []
+        elif 0 < abs(plain_number(value.text()) or 0) < math.inf:
+            bare.append(value)
+    if len(kinds) > 1:
+        first, second, *_ = kinds.values()
+        raise second.error(f"{first.text()} and {second.text()} are different kinds of quantity", "Mend one of them.")
+    if foreign and bare:
+        ours = "as it stands" if kind == "1" else f"as {kind}"
+        warnings.append(
+            f"{name} mixes units: {bare[0].text()} has none and is read {ours}, beside {foreign[0].text()}. "
+            "Give each number its unit."
+        )
+    return next(iter(kinds), None)
+
+
+def _check_spread(name: str, entry: Entry, warnings: list[str]) -> None:
+    keys = entry.value if isinstance(entry.value, dict) else {}
+    if "std" in keys and "mean" in keys:
+        shares = [value for value in _values(keys["std"]) if _written_unit(value) == "%"]
+        # Where the mean is itself a fraction, so may its standard deviation be.
+        is_fraction = all(
+            _written_unit(mean) == "%" or abs(plain_number(mean.text()) or math.inf) <= 1 or mean.text() == "0"
+            for mean in _values(keys["mean"])
+        )
+        if shares and not is_fraction:
+            mend = f"For a share of the mean, write cov: {shares[0].text()}."
+            raise shares[0].error(f"std is in the unit of {name}, so it cannot be a percentage", mend)
+    for value in _values(keys["cov"]) if "cov" in keys else ():
+        if (cov := plain_number(value.text()) or 0) > _LARGEST_COV:
+            warnings.append(f"The cov of {name}, {cov:g}, looks like per cent. If it is, write {cov:g}%.")
+            break

@@ -1,0 +1,137 @@
+"""Reads a valid study as a checking engineer would, for what is allowed but was probably not meant."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from soilsweep.errors import InputError, Place
+from soilsweep.models.setup import Setup
+from soilsweep.models.usual import unusual
+from soilsweep.study.angles import DEGREES, Angle, check_angles
+from soilsweep.study.dimensions import Dimension, dimension_of
+from soilsweep.study.expressions import Expression
+from soilsweep.study.parameters import Inputs, known_values
+from soilsweep.study.signs import Sign, sign_of
+from soilsweep.study.space import Parameter, Random, Space
+
+# An expression of the analyses, and where it stands.
+Placed = tuple[Expression, Place]
+_NEVER_NEGATIVE = ("lognormal", "weibull", "gamma")
+
+
+def _expressions(parameter: Parameter) -> dict[str, Expression]:
+    """Those that give a parameter's value, by their key if it is a distribution."""
+    if isinstance(parameter.definition, Random):
+        return {key: argument for key, argument in parameter.definition.arguments.items() if key != "cov"}
+    written = parameter.definition if isinstance(parameter.definition, Expression) else parameter.folded
+    return {"": written} if written else {}
+
+
+def refuse_double_conversions(space: Space, degree_outputs: Iterable[str], analyses: Sequence[Placed]) -> None:
+    angles: dict[str, Angle] = dict.fromkeys(degree_outputs, DEGREES)
+
+    def checked(expression: Expression, place: Place, wants_degrees: bool = False) -> Angle:
+        try:
+            return check_angles(expression, angles, wants_degrees)
+        except InputError as error:
+            raise error.at(place) from None
+
+    for name, parameter in space.parameters.items():
+        is_angle = parameter.attrs.get("units") == "degree"
+        found = [checked(expression, parameter.place, is_angle) for expression in _expressions(parameter).values()]
+        angles[name] = DEGREES if is_angle else found[0] if found else Angle()
+    for expression, place in analyses:
+        checked(expression, place)
+
+
+def names_with_two_meanings(space: Space, setups: Sequence[Setup], analyses: Sequence[Placed]) -> dict[str, str]:
+    """A warning for each input, such as a dead load G, that the user's own expression may take for something else."""
+    users = {used: name for name, parameter in space.parameters.items() for used in parameter.uses}
+    users |= {used: place.key for expression, place in analyses for used in expression.names}
+    warnings = {}
+    for setup in setups:
+        for name in (name for name in setup.inputs if name in users and name not in setup.unused):
+            quantity = setup.model.input_by_name[name]
+            # A factor or a ratio is far smaller than any real angle.
+            is_angle = quantity.unit == "degree" and (_typical_size(space, name) or 0) >= quantity.usual[0]
+            if quantity.also and not is_angle:
+                warnings[name] = (
+                    f"{name} is used in {users[name]}, and {setup.model.name} also takes it as the "
+                    f"{quantity.long_name}. If it is {quantity.also}, give it another name."
+                )
+    return warnings
+
+
+def unusual_values(space: Space, inputs: Inputs, names: Iterable[str]) -> Iterator[str]:
+    for name in names:
+        values = known_values(space, name)
+        # Where two models take an input, the wider range counts.
+        warnings = [unusual(quantity, values) for quantity in inputs[name]]
+        if all(warnings):
+            yield str(warnings[0])
+
+
+def mixed_dimensions(
+    space: Space, setups: Sequence[Setup], analyses: Sequence[Placed], unsure: Iterable[str]
+) -> Iterator[str]:
+    """`unsure` are inputs that may not be what the model takes them for."""
+    known = {name: Dimension.of_unit(output.unit) for setup in setups for name, output in setup.outputs.items()}
+    # A strip's loads are often stated as those on a length of one metre.
+    forces = {name for setup in setups for name in setup.inputs if setup.model.input_by_name[name].unit == "force"}
+    clashes: list[str] = []
+
+    def said(expression: Expression, place: Place) -> Iterator[str]:
+        if clashes:
+            yield f"{place.key}: {expression.text[:80]!r} adds or compares {clashes[0]}. Check what it should be."
+        clashes.clear()
+
+    for name, parameter in space.parameters.items():
+        unit = None if name in unsure else "kN or kN/m" if name in forces else parameter.attrs.get("units")
+        known[name] = own = Dimension.of_unit(unit, _typical_size(space, name))
+        for expression in _expressions(parameter).values():
+            found = dimension_of(expression, known, clashes)
+            yield from said(expression, parameter.place)
+            if found.clashes_with(own):
+                yield f"{name} must be {own}, but {expression.text[:80]!r} is {found}. Check what it should be."
+            elif found.powers and not own.powers:
+                known[name] = found
+    for expression, place in analyses:
+        dimension_of(expression, known, clashes)
+        yield from said(expression, place)
+
+
+def _typical_size(space: Space, name: str) -> float | None:
+    values = known_values(space, name)
+    return float(np.abs(values).max()) if values.size else None
+
+
+def never_failing(space: Space, setups: Sequence[Setup], states: Iterable[Expression]) -> Iterator[str]:
+    outputs = {name: output for setup in setups for name, output in setup.outputs.items()}
+    signs = {name: Sign.ANY if output.signed else Sign.NEVER_NEGATIVE for name, output in outputs.items()}
+    for name, parameter in space.parameters.items():
+        signs[name] = (
+            _sign(space, name, signs)
+            if not isinstance(parameter.definition, Expression)
+            else sign_of(parameter.definition, signs)
+        )
+    for state in states:
+        sign = sign_of(state, signs)
+        # A normal variable alone may be a margin. One that divides or multiplies an output is a load or a factor.
+        if sign == Sign.NEVER_NEGATIVE or (sign and outputs.keys() & state.names and state.is_product):
+            yield (
+                f"The limit state {state.text[:80]!r} cannot be negative, so it never fails and its pf means "
+                "nothing. Write a margin that is negative at failure, such as safety_factor - 1 or Qu - load."
+            )
+
+
+def _sign(space: Space, name: str, signs: Mapping[str, Sign]) -> Sign:
+    definition, values = space.parameters[name].definition, known_values(space, name)
+    is_positive = values.size > 0 and bool(np.all(values >= 0))
+    if not isinstance(definition, Random):
+        return Sign.NEVER_NEGATIVE if is_positive else Sign.ANY
+    least = definition.arguments.get("min", Expression.of_number(-math.inf))
+    is_cut = least.term >= 0 if isinstance(least.term, float) else sign_of(least, signs) == Sign.NEVER_NEGATIVE
+    if definition.family in _NEVER_NEGATIVE or definition.bounds[0] >= 0 or is_cut:
+        return Sign.NEVER_NEGATIVE
+    return Sign.USUALLY_POSITIVE if is_positive else Sign.ANY

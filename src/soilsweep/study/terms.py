@@ -1,0 +1,82 @@
+"""The names that a study can use, and the words by which people mean them."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+_WORD = re.compile(r"[A-Z]?[a-z][a-z0-9]*|[A-Z][A-Z0-9]*(?![a-z])|[Α-ω][a-z0-9]*|[0-9]+|[\u4e00-\u9fff]+")
+_FILLERS = {"of", "the", "to", "soil", "characteristic", "value"}
+_CHINESE_FILLERS = re.compile("^(?:地基土|填土|土体|土)的?(?=.*(?:角|力|重度|容重)(?:标准值)?$)|标准值$")
+
+# A phrase, whatever the order and the letter case of its words.
+Phrase = frozenset[str]
+
+
+def words_of(text: str) -> list[str]:
+    words = (word.casefold() for word in _WORD.findall(unicodedata.normalize("NFKC", text)))
+    return [word for word in words if word not in _FILLERS]
+
+
+def phrases(listed: str) -> frozenset[Phrase]:
+    """Of a list with commas between its phrases."""
+    return frozenset(filter(None, (frozenset(words_of(phrase)) for phrase in listed.split(","))))
+
+
+@dataclass(frozen=True)
+class Term:
+    """A name of the user's own has no more than a unit, and that only if the study implies one."""
+
+    unit: str | None = None
+    meaning: str = ""
+    names: frozenset[Phrase] = frozenset()
+    doubtful: frozenset[Phrase] = frozenset()
+    # In lower case and without underscores.
+    symbols: frozenset[str] = frozenset()
+    # What else its letter often stands for.
+    also: str = ""
+    required: bool = False
+    set_by_study: bool = False
+
+    def is_called(self, words: list[str], doubtfully: bool = False) -> bool:
+        """Whether the words are one of its names, with or without its symbol before or after."""
+        known = self.doubtful if doubtfully else self.names
+        cuts = [(words, ""), (words[1:], "".join(words[:1]))]
+        cuts += [(words[:-count], "".join(words[-count:])) for count in (1, 2)]
+        return any(
+            (not symbol or symbol in self.symbols)
+            and (frozenset(rest) in known or frozenset(_CHINESE_FILLERS.sub("", word) for word in rest) in known)
+            for rest, symbol in cuts
+        )
+
+
+@dataclass(frozen=True)
+class Terms:
+    by_name: Mapping[str, Term]
+    # The headers of columns that hold a model's options.
+    options: frozenset[Phrase] = field(default_factory=frozenset)
+
+    def called(self, text: str) -> tuple[str, ...]:
+        words = words_of(text)
+        return tuple(name for name, term in self.by_name.items() if term.is_called(words))
+
+    def perhaps(self, text: str) -> tuple[str, ...]:
+        words = words_of(text)
+        return tuple(name for name, term in self.by_name.items() if term.is_called(words, doubtfully=True))
+
+    def mentioned(self, text: str) -> tuple[str, ...]:
+        """Those whose name is part of a longer text, such as "Min. cohesion". Only the longest names count."""
+        words = set(words_of(text))
+
+        def holds(phrase: Phrase) -> bool:
+            return phrase <= words or (not (only := min(phrase)).isascii() and len(only) > 1 and only in text)
+
+        lengths = {
+            name: max((len("".join(phrase)) for phrase in term.names if holds(phrase)), default=0)
+            for name, term in self.by_name.items()
+        }
+        return tuple(name for name, length in lengths.items() if 0 < length == max(lengths.values()))
+
+    def described(self, name: str) -> str:
+        meaning = self.by_name[name].meaning
+        return f"{name!r} (the {meaning})" if meaning else repr(name)

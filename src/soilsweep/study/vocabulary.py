@@ -1,0 +1,36 @@
+"""Turns the models' inputs into terms, and finds the input that a wrong name was meant for."""
+
+from collections.abc import Collection, Iterable, Mapping
+
+from soilsweep.errors import near_misses, suggest
+from soilsweep.models.spec import Input
+from soilsweep.models.vocabulary import DOUBTFUL, NAMES, SYMBOLS
+from soilsweep.study.terms import Term, Terms, phrases
+
+
+def input_terms(inputs: Mapping[str, Input], set_by_study: Collection[str] = ()) -> dict[str, Term]:
+    terms = {}
+    for name, quantity in inputs.items():
+        written = (name, quantity.symbol, *SYMBOLS.get(name, "").split())
+        symbols = {symbol.replace("_", "").casefold() for symbol in written}
+        terms[name] = Term(
+            unit=quantity.unit,
+            meaning=quantity.long_name,
+            names=phrases(NAMES.get(name, "")),
+            doubtful=phrases(DOUBTFUL.get(name, "")),
+            # k marks a characteristic value.
+            symbols=frozenset(symbols | {f"{symbol}k" for symbol in symbols}),
+            also=quantity.also,
+            required=quantity.default is None and not quantity.extends,
+            set_by_study=name in set_by_study,
+        )
+    return terms
+
+
+def suggest_input(name: str, inputs: Mapping[str, Input], others: Iterable[str] = ()) -> str:
+    """The mend for an unknown name. It goes by meaning before spelling, and says what its suggestion is."""
+    terms, others = Terms(input_terms(inputs)), list(others)
+    meant = terms.called(name) or terms.perhaps(name) or near_misses(name, [*inputs, *others])
+    if not meant:
+        return suggest(name, [*inputs, *others])
+    return f"Did you mean {' or '.join(terms.described(n) if n in inputs else repr(n) for n in meant)}?"
