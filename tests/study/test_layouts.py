@@ -153,6 +153,7 @@ def test_what_may_have_been_meant_as_an_input_is_a_warning(study_of, table, said
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
+        ([["phi", "Cohesion"], [30, 5], [30, "5?"]], "line 3, column B.*not a number"),
         ([HEADER, P1, ["P2"]], "line 3, column B.*empty"),
         ([HEADER, P1, ["P2", 30, _, 18, 2, 1]], "line 3, column C.*empty"),
         ([HEADER, P1, ["P2", "tbc", "tbc", "tbc", "tbc", "tbc"]], "not a number"),

@@ -22,18 +22,19 @@ _SHOWN = {"1": "", "degree": "°", "force": " kN", "kN/m3": " kN/m³"}
 def unusual(quantity: Input, values: np.ndarray) -> str | None:
     """One warning for all of an input's values. Zero, infinity and missing values are never unusual."""
     low, high = quantity.usual
-    sizes = np.abs(values).reshape(-1)
-    if not sizes.size or (low <= sizes.min() and sizes.max() <= high):
-        return None
-    kept = (sizes > 0) & (sizes < math.inf)
-    values, sizes = values.reshape(-1)[kept], sizes[kept]
-    if not sizes.size:
-        return None
     # A sweep may run up from zero through small values, so its largest speaks for it.
     runs_from_zero = quantity.default == 0 or quantity.low < 0 or quantity.unit == "degree"
-    value = float(values[sizes.argmax() if runs_from_zero or sizes.max() > high else sizes.argmin()])
-    if low <= abs(value) <= high:
+
+    def is_usual(numbers: np.ndarray) -> bool:
+        return not numbers.size or (low <= numbers.max() <= high and (runs_from_zero or low <= numbers.min()))
+
+    if quantity.low >= 0 and is_usual(values):
         return None
+    values = values[(values != 0) & np.isfinite(values)]
+    sizes = np.abs(values)
+    if is_usual(sizes):
+        return None
+    value = float(values[sizes.argmax() if runs_from_zero or sizes.max() > high else sizes.argmin()])
     unit = _SHOWN.get(quantity.unit, f" {quantity.unit}")
     usual = f"{f'from {low:g} to' if low and not runs_from_zero else 'up to'} {high:,.10g}{unit}"
     otherwise = f" If it is {quantity.also}, give it another name." if quantity.also else ""

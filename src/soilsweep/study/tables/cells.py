@@ -91,9 +91,9 @@ def is_empty(text: str) -> bool:
 
 def read_labels(column: Column, mark: str | None, separator: str) -> tuple[np.ndarray, str]:
     """The values, and the unit of their number format if they share one."""
-    formatted = [cell for cell in column.cells if isinstance(cell, Formatted) and cell.unit != "%"]
-    if len(formatted) == len(column.cells) and len({cell.unit for cell in formatted}) == 1:
-        return np.array([cell.value for cell in formatted]), formatted[0].unit
+    first = column.cells[0]
+    if all(isinstance(cell, Formatted) and cell.unit == first.unit != "%" for cell in column.cells):
+        return np.array([cell.value for cell in column.cells]), first.unit
     return _label_values(column, mark, separator), ""
 
 

@@ -27,12 +27,14 @@ _NEVER_A_CASE = re.compile(
 # Alone, these may label a standard pad or a constant-volume strength.
 _AFTER_A_SUMMARY = re.compile(r"std?|s\.?d|σ|var|cv|range|标准值", re.IGNORECASE)
 _NOTE = re.compile(r"(notes?|remarks?|sources?|key|legend|nb|注|备注|说明)\b|[*†]", re.IGNORECASE)
+_STATISTICS = "|".join(pattern.pattern for pattern in (_NEVER_A_CASE, _AFTER_A_SUMMARY, *_CHECKED))
+_LABEL = re.compile(rf"({_STATISTICS})( values?)?( ?\(.*\))?[.:]*", re.IGNORECASE)
 
 
 def summary_label(cell: Cell) -> str:
-    """The cell's text if it names a statistic, as "St. dev." or "Mean value (kPa):" do."""
-    text = re.sub(r"( values?)?( ?\(.*\))?[.:]*$", "", plain(cell)) if isinstance(cell, str) else ""
-    return text if any(pattern.fullmatch(text) for pattern in (_NEVER_A_CASE, _AFTER_A_SUMMARY, *_CHECKED)) else ""
+    """The statistic that a cell names, as "St. dev." or "Mean value (kPa):" do, or else nothing."""
+    match = isinstance(cell, str) and _LABEL.fullmatch(plain(cell))
+    return match[1] if match else ""
 
 
 def footer_start(rows: list[Row], inputs: list[int], column: Callable[[int], list[Cell]], has_earlier: bool) -> int:

@@ -128,7 +128,7 @@ class _Interpreter:
             blanks = name in self.may_be_blank
             values, unit, written = read_numbers(column, heading.unit, term.unit, self.mark or ".", table.notes, blanks)
         except InputError as error:
-            if is_guess:
+            if is_guess and (error.place is None or not any(map(_NUMERIC.match, map(cell_text, column.cells)))):
                 table.warnings.append(f"the column {heading.title!r} is NOT read as {name}, since {error.cause}")
                 self.unreadable.add(column.index)
                 return False
@@ -192,7 +192,7 @@ class _Interpreter:
 def _check_for_summaries(column: Column, notes: list[str]) -> None:
     """Among the cases, a total is refused. A row called "mean" may well be one, so that is only pointed out."""
     texts = {cell for cell in set(column.cells) if isinstance(cell, str)}
-    labels = {text: label for text in texts if len(text) < 40 and (label := summary_label(text))}
+    labels = {text: label for text in texts if (label := summary_label(text))}
     last_row, last = len(column.cells) - 1, column.cells[-1]
     # "total" among other rows may be a label, as in total and effective stress.
     if last_row and last in labels and TOTAL.fullmatch(labels[last]) and column.cells.count(last) == 1:
