@@ -155,7 +155,7 @@ def _vectorised() -> Row:
 
     from soilsweep.graph import apply_many
     from soilsweep.graph.loops import LOOP_SIGNATURE, loop_source
-    from soilsweep.kernels.jit import OPTIONS
+    from soilsweep.kernels.numerics.jit import OPTIONS
 
     scalar, total = [], 0
     for module, kernels in HOT_KERNELS.items():

@@ -7,9 +7,9 @@ import pytest
 from reference.problems import CONFIGS, ROOT
 
 from soilsweep import run
-from soilsweep.calls import prepared
 from soilsweep.models import MODELS
 from soilsweep.models.bearing.theories import THEORIES
+from soilsweep.running.calls import prepared
 
 PAGES = {page: page.read_text(encoding="utf-8") for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
 RUNNABLE = re.compile(r"^```(python|sh|yaml(?=\n# \S+\.yaml))\n(.*?)^```", re.MULTILINE | re.DOTALL)

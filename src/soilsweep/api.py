@@ -8,11 +8,12 @@ from typing import Any
 
 import xarray as xr
 
-from soilsweep.calls import call_model, prepared
 from soilsweep.errors import ReadingNote, SoilsweepWarning
-from soilsweep.execution import Settings, run_in_memory, run_to_file
-from soilsweep.models.bearing.custom import check_theory_name, python_theory
+from soilsweep.models.bearing.custom import python_theory
 from soilsweep.models.bearing.theories import THEORIES
+from soilsweep.models.options import check_theory_name
+from soilsweep.running.calls import call_model, prepared
+from soilsweep.running.execution import Settings, run_in_memory, run_to_file
 from soilsweep.storage.results import open_result
 from soilsweep.study.reader import load_study
 

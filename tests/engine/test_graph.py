@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 
 from soilsweep.engine.blocks import Blocks
 from soilsweep.graph import Program, apply, apply_numpy, leaf
-from soilsweep.kernels.arithmetic import difference, product
+from soilsweep.kernels.numerics.arithmetic import difference, product
 
 PARTIAL = apply(product, leaf("a"), leaf("b"))
 PROGRAM = Program({"partial": PARTIAL, "whole": apply(difference, apply_numpy(np.negative, PARTIAL), leaf("c"))})

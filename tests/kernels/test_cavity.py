@@ -10,8 +10,8 @@ from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq, minimize_scalar
 
 from soilsweep.graph import Program, apply_many, leaf
-from soilsweep.kernels.baligh import baligh_cavity
-from soilsweep.kernels.cavity import CYLINDER, SPHERE, compatible_strain, excess_pore_pressure, vesic_cavity
+from soilsweep.kernels.deep.baligh import baligh_cavity
+from soilsweep.kernels.deep.cavity import CYLINDER, SPHERE, compatible_strain, excess_pore_pressure, vesic_cavity
 from soilsweep.kernels.status import (
     INVALID,
     NO_EQUILIBRIUM,

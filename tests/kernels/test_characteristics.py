@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from reference.exact import CAPACITY_CASES, NGAMMA_CASES, UNCOVERED_CASES, first_effect_of_weight, prandtl
 
-from soilsweep.kernels.characteristics import (
+from soilsweep.kernels.footing.characteristics import (
     characteristic_net,
     direct_capacity,
     direct_ngamma,

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from soilsweep.graph import Program, apply, apply_many, leaf
-from soilsweep.kernels import elementary
+from soilsweep.kernels.numerics import elementary
 
 RANDOM = np.random.default_rng(0)
 WIDE = RANDOM.choice([-1, 1], 20_000) * 10 ** RANDOM.uniform(-12, 2.5, 20_000)

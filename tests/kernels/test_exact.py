@@ -5,9 +5,9 @@ import pytest
 from reference.exact import CAPACITY_CASES, NGAMMA_CASES, UNCOVERED_CASES, first_effect_of_weight, prandtl
 
 from soilsweep.graph import Program, apply, leaf
-from soilsweep.kernels import exact, tables
-from soilsweep.kernels.characteristics import direct_capacity
-from soilsweep.kernels.exact import exact_capacity, exact_ngamma
+from soilsweep.kernels.footing import exact
+from soilsweep.kernels.footing.characteristics import direct_capacity
+from soilsweep.kernels.footing.exact import exact_capacity, exact_ngamma
 
 NAMES = ("phi", "c", "q", "gamma_B", "rough")
 PROGRAM = Program({"qu": apply(exact_capacity, *map(leaf, NAMES))})
@@ -57,7 +57,7 @@ def test_rebuilding_gives_the_shipped_values():
     row, column = round(along_phi * exact.PHI_CELLS), round(along_share * exact.SHARE_CELLS)
     at_knot = np.array([1, 4, 1]) / 6
     shipped = at_knot @ np.load(exact.TABLE_PATH)[1, row : row + 3, column : column + 3] @ at_knot
-    assert math.exp(shipped) == pytest.approx(tables.weight_factor(along_phi, along_share, 1.0), rel=1e-6)
+    assert math.exp(shipped) == pytest.approx(build_splines.weight_factor(along_phi, along_share, 1.0), rel=1e-6)
 
 
 @both_bases

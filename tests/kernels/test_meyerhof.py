@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import brentq, minimize_scalar
 
 from soilsweep.graph import Program, apply, apply_many, leaf
-from soilsweep.kernels import meyerhof
+from soilsweep.kernels.deep import meyerhof
 from soilsweep.kernels.status import NOT_APPLICABLE, OK, OUTSIDE_RANGE
 
 FLAT = np.pi / 2

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from soilsweep.graph import Program, apply, leaf
-from soilsweep.kernels.exact import exact_ngamma
-from soilsweep.kernels.multiblock import soubra_ngamma
-from soilsweep.kernels.multiblock_search import block_angles, critical_shapes, log_bound, optimised_ngamma
+from soilsweep.kernels.footing.exact import exact_ngamma
+from soilsweep.kernels.footing.multiblock import soubra_ngamma
+from soilsweep.kernels.footing.multiblock_search import block_angles, critical_shapes, log_bound, optimised_ngamma
 
 PROGRAM = Program({"soubra": apply(soubra_ngamma, leaf("phi")), "exact": apply(exact_ngamma, leaf("phi"), 1.0)})
 

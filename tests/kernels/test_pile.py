@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import RegularGridInterpolator
 
 from soilsweep.graph import Program, apply_many, leaf
-from soilsweep.kernels.pile import at_rest_coefficient, berezantzev_factors, berezantzev_pile, vesic_pile
+from soilsweep.kernels.deep.pile import at_rest_coefficient, berezantzev_factors, berezantzev_pile, vesic_pile
 from soilsweep.kernels.status import NO_PLASTIC_ZONE, NOT_APPLICABLE, OK, OUTSIDE_RANGE
 
 # SP 24.13330.2011, Table 7.7, second-hand.

@@ -8,10 +8,10 @@ import pytest
 import xarray as xr
 
 from soilsweep.errors import InputError, RunError
+from soilsweep.reading.tables import read_table
 from soilsweep.storage import export
 from soilsweep.storage.atomic import check_writable, replacing
 from soilsweep.storage.export import export_table
-from soilsweep.study.tables import read_table
 
 
 @pytest.fixture

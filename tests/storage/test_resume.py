@@ -10,14 +10,15 @@ import xarray as xr
 from reference.problems import footing, wall_sweep
 from reference.processes import start, wait_until
 
-from soilsweep import RunError, execution, run
+from soilsweep import RunError, run
+from soilsweep.running import execution
 from soilsweep.storage import workspace
 from soilsweep.storage.netcdf import NetcdfSink
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 # A pause after each block makes a small study last long enough to be hit, on a machine of any speed.
 SLOWLY = """
-import time; from soilsweep import execution; from soilsweep.engine import blocks, runner
+import time; from soilsweep.running import execution; from soilsweep.engine import blocks, runner
 execution.CHECKPOINT_SECONDS = 0.02; blocks.BLOCK_CASES = 2**12
 absorb = runner.Runner._absorb
 runner.Runner._absorb = lambda *task: (time.sleep(0.02), absorb(*task))[1]

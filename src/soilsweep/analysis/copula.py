@@ -9,7 +9,7 @@ from scipy import special
 
 from soilsweep.analysis.marginals import Marginal, bisect
 from soilsweep.errors import InputError
-from soilsweep.study.blocks import Correlation
+from soilsweep.study.sections import Correlation
 
 _NODES, _WEIGHTS = hermite_e.hermegauss(64)
 _TERMS = 40

@@ -8,7 +8,7 @@ import numpy as np
 from soilsweep.analysis.copula import cholesky_factor
 from soilsweep.analysis.marginals import Marginal, fit
 from soilsweep.errors import InputError
-from soilsweep.study.blocks import Correlation
+from soilsweep.study.sections import Correlation
 from soilsweep.study.space import Space
 
 

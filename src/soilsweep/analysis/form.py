@@ -13,7 +13,7 @@ from soilsweep.analysis.designs import Designs
 from soilsweep.analysis.response import Analysis, Grid, Response, stacked
 from soilsweep.engine.blocks import shape_of
 from soilsweep.engine.phase import Part, labels
-from soilsweep.study.blocks import Reliability
+from soilsweep.study.sections import Reliability
 
 _DESIGNS_PER_GROUP = 2**14
 UNCONVERGED = (

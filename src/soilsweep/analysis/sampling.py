@@ -12,7 +12,7 @@ from soilsweep.engine import statistics
 from soilsweep.engine.evaluator import Evaluator
 from soilsweep.engine.phase import Totals, Variable, labels
 from soilsweep.engine.reduction import Reduction
-from soilsweep.study.blocks import Correlation
+from soilsweep.study.sections import Correlation
 from soilsweep.study.space import SAMPLE, Region, Space
 
 DEFAULT_QUANTILES = (0.05, 0.5, 0.95)

@@ -14,7 +14,7 @@ from soilsweep.analysis.response import Analysis, Grid, stacked
 from soilsweep.analysis.streams import CHUNK, Stream
 from soilsweep.engine.blocks import BLOCK_CASES, shape_of
 from soilsweep.engine.phase import Part, Sink, Totals
-from soilsweep.study.blocks import Reliability
+from soilsweep.study.sections import Reliability
 
 Z_95 = float(special.ndtri(0.975))
 _UNDEFINED = "The limit state has no value in {} of the samples. They are counted as failures."

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from soilsweep.graph import Program, apply_many, leaf
-from soilsweep.kernels.normal import box_muller
+from soilsweep.kernels.numerics.normal import box_muller
 
 # Samples that share one generator. Changing it would change the result of every seed.
 CHUNK = 2**14

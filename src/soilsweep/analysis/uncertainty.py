@@ -17,8 +17,8 @@ from soilsweep.engine.blocks import Blocks
 from soilsweep.engine.evaluator import Sampler
 from soilsweep.engine.phase import Phase
 from soilsweep.errors import InputError, suggest
-from soilsweep.study.blocks import Reliability, Sampling, Sensitivity
 from soilsweep.study.expressions import Expression
+from soilsweep.study.sections import Reliability, Sampling, Sensitivity
 from soilsweep.study.space import SAMPLE, Swept, is_internal
 from soilsweep.study.study import Study
 

@@ -12,9 +12,9 @@ import xarray as xr
 from soilsweep.cli.messages import warn
 from soilsweep.cli.terminal import show_table
 from soilsweep.errors import InputError, Place
-from soilsweep.execution import Settings, run_in_memory
 from soilsweep.models import model_named
 from soilsweep.report.reading import position_text, quantity, unit_text, value_at
+from soilsweep.running.execution import Settings, run_in_memory
 from soilsweep.storage.atomic import check_writable, replacing
 from soilsweep.study.reader import load_study
 
@@ -83,7 +83,7 @@ def _show(result: xr.Dataset) -> None:
 
 
 def _plot(result: xr.Dataset, path: Path) -> None:
-    from soilsweep.drawing import draw_case
+    from soilsweep.report.drawing import draw_case
 
     figure = draw_case(result)
     with replacing(path) as temporary:

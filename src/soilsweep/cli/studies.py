@@ -8,10 +8,10 @@ from pathlib import Path
 from soilsweep.cli.messages import note, warn
 from soilsweep.cli.terminal import progress, say, show_table
 from soilsweep.errors import InputError, Place
-from soilsweep.execution import Settings, run_to_file
-from soilsweep.plan import make_plan
 from soilsweep.report.findings import findings
 from soilsweep.report.reading import number, unit_text
+from soilsweep.running.execution import Settings, run_to_file
+from soilsweep.running.plan import make_plan
 from soilsweep.storage.atomic import bytes_on_disk, check_writable
 from soilsweep.storage.layout import byte_text
 from soilsweep.storage.results import open_result

@@ -2,8 +2,8 @@
 
 import math
 
-from soilsweep.kernels.elementary import exp_and_exprel, sincos
-from soilsweep.kernels.jit import Pair, Triple, formula
+from soilsweep.kernels.numerics.elementary import exp_and_exprel, sincos
+from soilsweep.kernels.numerics.jit import Pair, Triple, formula
 
 WATER_UNIT_WEIGHT = 9.81
 

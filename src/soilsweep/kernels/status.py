@@ -5,7 +5,7 @@ The codes are stored in results, so their values never change. Kernels pass them
 
 import math
 
-from soilsweep.kernels.jit import formula
+from soilsweep.kernels.numerics.jit import formula
 
 MEANINGS = ("ok", "outside_range", "not_applicable", "invalid", "no_equilibrium", "no_plastic_zone", "not_converged")
 OK, OUTSIDE_RANGE, NOT_APPLICABLE, INVALID, NO_EQUILIBRIUM, NO_PLASTIC_ZONE, NOT_CONVERGED = map(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from soilsweep.graph import Node, apply, leaf
-from soilsweep.kernels.arithmetic import choose_by, is_equal, product
+from soilsweep.kernels.numerics.arithmetic import choose_by, is_equal, product
 from soilsweep.models.spec import Choice, Model
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from soilsweep.graph import Node, apply_many
-from soilsweep.kernels import baligh, cavity
+from soilsweep.kernels.deep import baligh, cavity
 from soilsweep.models.glossary import COHESION, PHI, SHEAR_MODULUS, VOLUMETRIC_STRAIN
 from soilsweep.models.spec import Input, Model, Option, Output, Theory
 from soilsweep.models.wiring import Wiring

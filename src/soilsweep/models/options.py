@@ -1,6 +1,6 @@
 """Checks the theory and the options that a user chose."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -33,3 +33,10 @@ def _choice(model: Model, option: Option, value: Any) -> Choice:
     if text not in spelt:
         raise InputError(f"{model.name} has no {option.name} {str(value)!r}", suggest(text, spelt))
     return spelt[text]
+
+
+def check_theory_name(name: str, taken: Collection[str]) -> None:
+    if not name.isidentifier():
+        raise InputError(f"{name!r} cannot name a theory", "Use letters, digits and _.")
+    if name.lower() in map(str.lower, taken):
+        raise InputError(f"there is already a theory {name!r}", "Choose another name.")

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from soilsweep.graph import Node, apply, apply_many
-from soilsweep.kernels import pile
-from soilsweep.kernels.arithmetic import product
+from soilsweep.kernels.deep import pile
+from soilsweep.kernels.numerics.arithmetic import product
 from soilsweep.models.bearing.deep import DEEP_INPUTS, at_rest, meyerhof_1951
 from soilsweep.models.bearing.strip import Strip
 from soilsweep.models.glossary import COHESION, DEPTH, GAMMA, OVERBURDEN, PHI, SHEAR_MODULUS, VOLUMETRIC_STRAIN, WIDTH

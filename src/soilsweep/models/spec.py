@@ -5,15 +5,12 @@ import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from soilsweep.errors import InputError
 from soilsweep.graph import Operand
-
-if TYPE_CHECKING:
-    from soilsweep.models.wiring import Wiring
 
 # The unit "force" is per metre in a plane problem, such as a strip.
 EITHER_FORCE = "kN or kN/m"
@@ -137,8 +134,21 @@ class Theory:
 
 
 @dataclass(frozen=True)
+class OwnTheories:
+    """How a study may write a theory as expressions: of which `arguments`, and for which `factors`.
+
+    `wire` takes a function and the names that it uses for each factor, in order of use.
+    """
+
+    arguments: tuple[str, ...]
+    factors: tuple[str, ...]
+    required: tuple[str, ...]
+    wire: Callable[..., Callable[..., Any]]
+
+
+@dataclass(frozen=True)
 class Model:
-    """`wire` returns the outputs that the chosen theory gives. `result` is the one that matters most."""
+    """`wire` takes a `Wiring`, and returns the outputs that the chosen theory gives. `result` matters most."""
 
     name: str
     summary: str
@@ -146,13 +156,14 @@ class Model:
     options: tuple[Option, ...]
     outputs: tuple[Output, ...]
     theories: Mapping[str, Theory]
-    wire: Callable[["Wiring"], Mapping[str, Operand]]
+    wire: Callable[..., Mapping[str, Operand]]
     result: str
     # "high" for a resistance, "low" for a load.
     unsafe_side: str
     default_theory: str | None = None
     # Inputs that mean nothing without others.
     needs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    own_theories: OwnTheories | None = None
 
     @property
     def status(self) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from soilsweep.graph import Node, apply, as_node, leaf
 from soilsweep.kernels import status
-from soilsweep.kernels.arithmetic import differs
+from soilsweep.kernels.numerics.arithmetic import differs
 from soilsweep.models.spec import Model
 from soilsweep.models.wiring import Wiring
 

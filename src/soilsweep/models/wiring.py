@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence, Set
 
 from soilsweep.graph import Node, Operand, apply, as_node, leaf
 from soilsweep.kernels import status
-from soilsweep.kernels.elementary import radians
+from soilsweep.kernels.numerics.elementary import radians
 from soilsweep.models.spec import Choice, Model, Theory
 
 

@@ -16,6 +16,7 @@ from soilsweep.report.reading import (
     extent_of,
     held_index,
     index_text,
+    model_flags,
     model_outputs,
     number,
     option_dims,
@@ -52,9 +53,7 @@ def findings(dataset: xr.Dataset) -> Findings:
     if "sensitivity_method" in dataset.attrs:
         _sensitivity(dataset, found)
     _ranges(dataset, found)
-    found.sentences += [
-        _mechanisms(dataset, name) for name in ("mechanism", "failure_mode") if name in dataset.data_vars
-    ]
+    found.sentences += [_kinds(dataset, name) for name in model_flags(dataset)]
     return found
 
 
@@ -117,7 +116,7 @@ def _ranges(dataset: xr.Dataset, found: Findings) -> None:
         found.tables.append(Table("Range of each output", ["output", "least", "greatest", "unit", "meaning"], rows))
 
 
-def _mechanisms(dataset: xr.Dataset, name: str) -> str:
+def _kinds(dataset: xr.Dataset, name: str) -> str:
     variable = dataset.variables[name]
     meanings = variable.attrs["flag_meanings"].split()
     counts = np.sum([np.bincount(piece, minlength=len(meanings)) for piece in pieces(variable)], axis=0)

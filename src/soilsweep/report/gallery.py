@@ -9,7 +9,16 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from soilsweep.report import comparison_figures, sensitivity_figures, sweep_figures, uncertainty_figures
-from soilsweep.report.reading import described, extent, model_outputs, option_dims, section, swept_dims, value_at
+from soilsweep.report.reading import (
+    described,
+    extent,
+    model_flags,
+    model_outputs,
+    option_dims,
+    section,
+    swept_dims,
+    value_at,
+)
 
 Drawing = Callable[[], Figure]
 _MOST_CURVES, _MOST_MAPS, _MOST_THEORY_MAPS = 6, 4, 24
@@ -62,25 +71,26 @@ def _outputs(dataset: xr.Dataset) -> Iterator[Drawing]:
             yield from _curves(dataset, name, _MOST_CURVES if leads else 1)
         for x, y in _pairs(dataset, name)[: _MOST_MAPS * leads * ("compare_model" not in dataset.attrs)]:
             yield partial(sweep_figures.contour, dataset, name, x, y)
-    if "mechanism" in dataset.data_vars and "sample" not in dataset["mechanism"].dims:
-        yield from _mechanisms(dataset)
+    for flag in model_flags(dataset):
+        if "sample" not in dataset[flag].dims:
+            yield from _kinds(dataset, flag)
     for name in described(dataset, "distributions"):
         if name in dataset and "sample" in dataset[name].dims:
             yield partial(uncertainty_figures.histogram, dataset, name)
 
 
-def _mechanisms(dataset: xr.Dataset) -> Iterator[Drawing]:
-    """The plane that cuts most evenly through the change of mechanism."""
-    axes = _axes(dataset, "mechanism")
-    if len(axes) == len(swept_dims(dataset, "mechanism")) == 1:
-        yield partial(sweep_figures.mechanism_map, dataset, axes[0])
+def _kinds(dataset: xr.Dataset, flag: str) -> Iterator[Drawing]:
+    """The plane that cuts most evenly through the change of a flag."""
+    axes = _axes(dataset, flag)
+    if len(axes) == len(swept_dims(dataset, flag)) == 1:
+        yield partial(sweep_figures.mechanism_map, dataset, axes[0], flag=flag)
 
     def mixture(pair: tuple[str, str]) -> float:
-        codes = section(dataset, ["mechanism"], pair, None, 20)[0]["mechanism"].values
+        codes = section(dataset, [flag], pair, None, 20)[0][flag].values
         return float(1 - np.bincount(codes.reshape(-1)).max() / codes.size)
 
-    if pairs := (_pairs(dataset, "mechanism") or list(itertools.combinations(axes, 2)))[:15]:
-        yield partial(sweep_figures.mechanism_map, dataset, *max(pairs, key=mixture))
+    if pairs := (_pairs(dataset, flag) or list(itertools.combinations(axes, 2)))[:15]:
+        yield partial(sweep_figures.mechanism_map, dataset, *max(pairs, key=mixture), flag=flag)
 
 
 def _reliability(dataset: xr.Dataset) -> Iterator[Drawing]:

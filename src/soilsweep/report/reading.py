@@ -33,6 +33,13 @@ def model_outputs(dataset: xr.Dataset) -> Iterator[tuple[str, dict[str, Any], bo
                 yield str(name), model, output in model["governing"]
 
 
+def model_flags(dataset: xr.Dataset) -> list[str]:
+    """The stored outputs, such as a wall's mechanism, that sort the cases into kinds. A status is not one."""
+    outputs = {name for model in described(dataset, "models").values() for name in model["outputs"]}
+    flags = (str(name) for name, variable in dataset.data_vars.items() if "flag_meanings" in variable.attrs)
+    return [name for name in flags if name in outputs and not name.endswith("_status")]
+
+
 def option_dims(dataset: xr.Dataset, name: str) -> list[str]:
     prefixes = tuple(f"{model}_" for model in described(dataset, "models"))
     dims = [str(dim) for dim in dataset[name].dims]

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from soilsweep.errors import InputError
 from soilsweep.report import style
-from soilsweep.report.reading import option_dims, position_text, section, swept_dims
+from soilsweep.report.reading import model_flags, option_dims, position_text, section, swept_dims
 from soilsweep.report.style import label, label_axis, legend_below, line_styles, new_figure, say_if_empty, styled
 
 At = Mapping[str, Any] | None
@@ -125,9 +125,11 @@ def fill(axes: Axes, grid: tuple[Any, Any], values: np.ndarray, levels: Any, **l
 
 @styled
 def contour(dataset: xr.Dataset, output: str, x: str | None = None, y: str | None = None, *, at: At = None) -> Figure:
-    """A map of `output` over two parameters. For a wall, a line marks where the mechanism changes."""
-    outlined = "mechanism" in dataset and output in dataset and dataset["mechanism"].dims == dataset[output].dims
-    figure, axes, part, grid = map_section(dataset, [output, *["mechanism"] * outlined], x, y, at, output)
+    """A map of `output` over two parameters. A line marks where a flag, such as a wall's mechanism, changes."""
+    flags = [flag for flag in model_flags(dataset) if output in dataset and dataset[flag].dims == dataset[output].dims][
+        :1
+    ]
+    figure, axes, part, grid = map_section(dataset, [output, *flags], x, y, at, output)
     values = part[output].values
     if say_if_empty(axes, values):
         return figure
@@ -135,11 +137,12 @@ def contour(dataset: xr.Dataset, output: str, x: str | None = None, y: str | Non
     keys: dict[str, Any] = (
         {"no value": Patch(facecolor="#eeeeee", edgecolor=style.GREY)} if np.isnan(values).any() else {}
     )
-    if outlined and {0, 1} <= set(np.unique(part["mechanism"])):
-        blocks = np.ma.masked_greater(part["mechanism"].values, 1)
-        axes.contour(*grid, blocks, [0.5], colors="white", linewidths=3)
-        axes.contour(*grid, blocks, [0.5], colors="black", linewidths=1.2, linestyles="--")
-        keys["triangle changes to trapezoid"] = Line2D([], [], color="black", linestyle="--")
+    for flag in flags:
+        for code in np.unique(part[flag])[:-1]:
+            region = (part[flag].values == code).astype(float)
+            axes.contour(*grid, region, [0.5], colors="white", linewidths=3)
+            axes.contour(*grid, region, [0.5], colors="black", linewidths=1.2, linestyles="--")
+            keys[f"the {flag.replace('_', ' ')} changes"] = Line2D([], [], color="black", linestyle="--")
     if keys:
         legend_below(figure, list(keys.values()), list(keys))
     return figure

@@ -9,10 +9,10 @@ import xarray as xr
 
 from soilsweep.engine.blocks import Blocks
 from soilsweep.errors import InputError, Place, suggest
+from soilsweep.reading.names import ascii_name
 from soilsweep.storage.atomic import check_writable, replacing
 from soilsweep.storage.selection import Positions, decoded, select_positions
 from soilsweep.storage.spreadsheets import Piece, estimate_bytes, write_delimited, write_workbook
-from soilsweep.study.names import ascii_name
 
 PIECE_CELLS = 250_000
 SHEET_ROWS = 1_048_575  # under the header

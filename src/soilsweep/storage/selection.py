@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from soilsweep.errors import InputError, Place, suggest
-from soilsweep.study.characters import plain
-from soilsweep.study.names import ascii_name
+from soilsweep.reading.characters import plain
+from soilsweep.reading.names import ascii_name
 
 # The positions kept along one dimension. A range costs no memory, however long it is.
 Positions = range | np.ndarray

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from soilsweep.errors import Place
+from soilsweep.reading.tables import Table, read_table
+from soilsweep.reading.terms import Terms
 from soilsweep.study.entry import Entry
 from soilsweep.study.parameters import Inputs
 from soilsweep.study.space import CASE, Parameter, Swept
-from soilsweep.study.tables import Table, read_table
-from soilsweep.study.terms import Terms
 
 CASES_KEYS = ("file", "sheet", "encoding", "decimal")
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from soilsweep.errors import InputError, Place
-from soilsweep.study.characters import PLAIN
+from soilsweep.reading.characters import PLAIN
+from soilsweep.reading.units import refuse_quantity, unit_attribute
 from soilsweep.study.entry import Entry
-from soilsweep.study.units import refuse_quantity, unit_attribute
 
 MAX_BYTES = 2**20
 MAX_DEPTH = 20

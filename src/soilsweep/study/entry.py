@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from soilsweep.errors import InputError, Place, suggest
+from soilsweep.reading.units import parse_quantity, to_project_units
 from soilsweep.study.angles import check_angles
 from soilsweep.study.expressions import parse_expression
-from soilsweep.study.units import parse_quantity, to_project_units
 
 _NUMBER = re.compile(r"[-+]?(\d+(_\d{3})*\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?(\.?inf|infinity|∞)", re.IGNORECASE)
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from soilsweep.errors import InputError, suggest
-from soilsweep.study.names import ascii_name
+from soilsweep.reading.names import ascii_name
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 200

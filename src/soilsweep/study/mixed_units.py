@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from soilsweep.reading.units import conversion_factor, project_unit, split_quantity
 from soilsweep.study.entry import Entry, plain_number
-from soilsweep.study.units import conversion_factor, project_unit, split_quantity
 
 _UNITLESS_KEYS = ("num", "spacing", "distribution", "cov")
 # No real quantity scatters by twice its mean, but a cov in per cent without its sign does.

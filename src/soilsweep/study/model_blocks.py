@@ -40,7 +40,7 @@ def read_models(block: Entry, own_theories: Mapping[str, Theory]) -> list[ModelB
     for name, entry in entries.items():
         with entry.blamed():
             model = model_named(name)
-        theories = {**model.theories, **(own_theories if model.name == "bearing" else {})}
+        theories = {**model.theories, **(own_theories if model.own_theories else {})}
         options: dict[str, Any] = {}
         for key, value in entry.mapping().items():
             choices = [item.text() for item in value.items()]

@@ -9,11 +9,11 @@ import numpy as np
 
 from soilsweep.errors import InputError, suggest
 from soilsweep.models.spec import Input
+from soilsweep.reading.names import ascii_name
 from soilsweep.study.axes import landmarks, read_list, read_range
 from soilsweep.study.entry import Entry
 from soilsweep.study.expressions import CONSTANTS, Expression, parse_expression
 from soilsweep.study.mixed_units import stated_unit
-from soilsweep.study.names import ascii_name
 from soilsweep.study.space import CASE, SAMPLE, Parameter, Random, Space, Swept
 from soilsweep.study.vocabulary import suggest_input
 

@@ -12,8 +12,9 @@ from soilsweep.errors import InputError, Place, suggest
 from soilsweep.models.options import choose
 from soilsweep.models.setup import Setup, check_output, pick_outputs
 from soilsweep.models.spec import EITHER_FORCE, Choice, Input
+from soilsweep.reading.terms import Term, Terms
+from soilsweep.reading.text import read_text
 from soilsweep.study import review
-from soilsweep.study.blocks import BLOCKS, read_block, read_names
 from soilsweep.study.cases import Cases, Label, read_cases
 from soilsweep.study.document import MAX_BYTES, first_tab, from_python, parse_yaml, tab_widths, to_yaml
 from soilsweep.study.entry import Entry
@@ -22,10 +23,9 @@ from soilsweep.study.model_blocks import ModelBlock, read_models, set_up_block
 from soilsweep.study.own_theories import read_theories
 from soilsweep.study.parameters import build_space, check_all_used, check_inputs, read_parameters
 from soilsweep.study.rows import ModelOptions, option_headers, read_row_options
+from soilsweep.study.sections import BLOCKS, read_block, read_names
 from soilsweep.study.space import CASE, Parameter, Space, Swept
 from soilsweep.study.study import Study
-from soilsweep.study.terms import Term, Terms
-from soilsweep.study.text import read_text
 from soilsweep.study.vocabulary import input_terms
 
 KEYS = ("title", "models", "theories", "parameters", "cases", "outputs", *BLOCKS)

@@ -10,11 +10,11 @@ from soilsweep.errors import suggest
 from soilsweep.models.branches import Branch
 from soilsweep.models.spec import Choice, Model, Option
 from soilsweep.models.vocabulary import CHOICES, OPTION_NAMES
-from soilsweep.study.characters import plain
-from soilsweep.study.tables import Table
-from soilsweep.study.tables.cells import EMPTY_CELL, is_empty
-from soilsweep.study.tables.grid import cell_text
-from soilsweep.study.terms import Phrase, phrases, words_of
+from soilsweep.reading.characters import plain
+from soilsweep.reading.tables import Table
+from soilsweep.reading.tables.cells import EMPTY_CELL, is_empty
+from soilsweep.reading.tables.grid import cell_text
+from soilsweep.reading.terms import Phrase, phrases, words_of
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,10 @@ from dataclasses import fields
 from typing import Any
 
 from soilsweep.models import MODELS
-from soilsweep.models.bearing.custom import FACTORS
 from soilsweep.models.spec import Input, Model
-from soilsweep.study.blocks import BLOCKS
 from soilsweep.study.cases import CASES_KEYS
 from soilsweep.study.parameters import DISTRIBUTION_KEYS, DISTRIBUTIONS
+from soilsweep.study.sections import BLOCKS
 
 Schema = dict[str, Any]
 _SCALAR = {"type": ["number", "string"]}
@@ -24,7 +23,7 @@ def _one_or_many(one: Schema) -> Schema:
 
 def _model(model: Model) -> Schema:
     theory: Schema = {"enum": list(model.theories)}
-    options = {"theory": _one_or_many({"anyOf": [theory, {"type": "string"}]} if model.name == "bearing" else theory)}
+    options = {"theory": _one_or_many({"anyOf": [theory, {"type": "string"}]} if model.own_theories else theory)}
     for option in model.options:
         options[option.name] = {"description": option.description, **_one_or_many({"enum": list(option.choices)})}
     required = () if model.default_theory else ("theory",)
@@ -43,9 +42,13 @@ def _input(quantity: Input) -> Schema:
 
 
 def _theory_names_rule() -> Schema:
-    """Without a `theories` block, a bearing theory must be a built-in one."""
-    built_in = {"properties": {"theory": _one_or_many({"enum": list(MODELS["bearing"].theories)})}}
-    return {"if": {"required": ["theories"]}, "else": {"properties": {"models": {"properties": {"bearing": built_in}}}}}
+    """Without a `theories` block, a model's theory must be a built-in one."""
+    built_in = {
+        name: {"properties": {"theory": _one_or_many({"enum": list(model.theories)})}}
+        for name, model in MODELS.items()
+        if model.own_theories
+    }
+    return {"if": {"required": ["theories"]}, "else": {"properties": {"models": {"properties": built_in}}}}
 
 
 def study_schema() -> Schema:
@@ -59,6 +62,7 @@ def study_schema() -> Schema:
     # Where two models take one input, the first declares the wider range.
     inputs = {quantity.name: _input(quantity) for model in reversed(MODELS.values()) for quantity in model.inputs}
     outputs = sorted({name for model in MODELS.values() for name in (*model.output_by_name, model.status)})
+    factors = [factor for model in MODELS.values() if model.own_theories for factor in model.own_theories.factors]
     properties = {
         "title": _SCALAR,
         "models": {
@@ -70,7 +74,7 @@ def study_schema() -> Schema:
         "theories": {
             "description": "Your own bearing theories, as expressions.",
             "type": "object",
-            "additionalProperties": _object(dict.fromkeys((*FACTORS, "Nγ", "source"), _SCALAR), ("Nq",)),
+            "additionalProperties": _object(dict.fromkeys((*factors, "Nγ", "source"), _SCALAR), ("Nq",)),
         },
         "parameters": {
             "type": "object",

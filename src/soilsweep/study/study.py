@@ -6,8 +6,8 @@ from pathlib import Path
 
 from soilsweep.errors import InputError, Place
 from soilsweep.models.setup import Setup
-from soilsweep.study.blocks import Compare, Correlation, Reduce, Reliability, Sampling, Sensitivity, Storage
 from soilsweep.study.cases import Label
+from soilsweep.study.sections import Compare, Correlation, Reduce, Reliability, Sampling, Sensitivity, Storage
 from soilsweep.study.space import Space
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from soilsweep.errors import near_misses, suggest
 from soilsweep.models.spec import Input
 from soilsweep.models.vocabulary import DOUBTFUL, NAMES, SYMBOLS
-from soilsweep.study.terms import Term, Terms, phrases
+from soilsweep.reading.terms import Term, Terms, phrases
 
 
 def input_terms(inputs: Mapping[str, Input], set_by_study: Collection[str] = ()) -> dict[str, Term]:

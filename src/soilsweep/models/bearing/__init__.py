@@ -3,8 +3,10 @@
 import math
 
 from soilsweep.graph import Node, Operand, apply
-from soilsweep.kernels import classical, footing, soil
-from soilsweep.kernels.arithmetic import degrees, difference, product, quotient
+from soilsweep.kernels import soil
+from soilsweep.kernels.footing import classical, geometry
+from soilsweep.kernels.numerics.arithmetic import degrees, difference, product, quotient
+from soilsweep.models.bearing.custom import OWN_THEORIES
 from soilsweep.models.bearing.deep import DEEP_INPUTS, DEEP_OUTPUTS
 from soilsweep.models.bearing.real_footing import (
     CORRECTIONS,
@@ -54,9 +56,9 @@ def _strip(wiring: Wiring, base: Plan) -> Strip:
     if "water_depth" in wiring.active:
         ground = gamma, wiring.saturated_unit_weight(), water_depth
         q = apply(soil.effective_stress, D, *ground)
-        gamma = apply(footing.unit_weight_below, *ground, D, base.width)
+        gamma = apply(geometry.unit_weight_below, *ground, D, base.width)
         if author_of_corrections(wiring) == "eurocode7":
-            q = apply(footing.undrained_overburden, q, phi, D, water_depth)
+            q = apply(geometry.undrained_overburden, q, phi, D, water_depth)
     return Strip(wiring, phi, c, gamma, base.width, wiring.get("q", q))
 
 
@@ -201,4 +203,5 @@ BEARING = Model(
     result="qu",
     unsafe_side="high",
     needs={"horizontal_load": ("vertical_load",)},
+    own_theories=OWN_THEORIES,
 )

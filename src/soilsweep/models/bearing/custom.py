@@ -1,7 +1,7 @@
 """Bearing theories that users write themselves, as NumPy functions."""
 
 import inspect
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +10,9 @@ from dask.tokenize import tokenize
 
 from soilsweep.errors import InputError, suggest
 from soilsweep.graph import Node, apply, apply_numpy
-from soilsweep.kernels.arithmetic import degrees
+from soilsweep.kernels.numerics.arithmetic import degrees
 from soilsweep.models.bearing.strip import Solution, Strip
-from soilsweep.models.spec import Theory
+from soilsweep.models.spec import OwnTheories, Theory
 
 FACTORS = ("Nq", "Nc", "Ngamma")
 # What a user's factor may depend on, in the user's units, after any reduction for dilation or water.
@@ -83,11 +83,11 @@ class PythonFactor:
         raise InputError(f"your theory returns no {self.name}", "Return (Nc, Nq, Ngamma), or a dict of them.")
 
 
-def check_theory_name(name: str, taken: Collection[str]) -> None:
-    if not name.isidentifier():
-        raise InputError(f"{name!r} cannot name a theory", "Use letters, digits and _.")
-    if name.lower() in map(str.lower, taken):
-        raise InputError(f"there is already a theory {name!r}", "Choose another name.")
+def _from_expressions(factors: Mapping[str, tuple[Callable[..., Any], Sequence[str]]]) -> OwnFactors:
+    return OwnFactors({name: Factor(*factor) for name, factor in factors.items()})
+
+
+OWN_THEORIES = OwnTheories(tuple(ARGUMENTS), FACTORS, required=("Nq", "Ngamma"), wire=_from_expressions)
 
 
 def python_theory(function: Callable[..., Any], source: str) -> Theory:

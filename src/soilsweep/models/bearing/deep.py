@@ -1,8 +1,8 @@
 """Meyerhof's 1951 strip, which serves both the bearing model and the pile."""
 
 from soilsweep.graph import Node, apply, apply_many
-from soilsweep.kernels import meyerhof, pile
-from soilsweep.kernels.arithmetic import product
+from soilsweep.kernels.deep import meyerhof, pile
+from soilsweep.kernels.numerics.arithmetic import product
 from soilsweep.models.bearing.strip import Solution, Strip, angles
 from soilsweep.models.glossary import LEAST_ANGLE
 from soilsweep.models.spec import Input, Output

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from soilsweep.graph import apply
-from soilsweep.kernels import characteristics, exact, multiblock
+from soilsweep.kernels.footing import characteristics, exact, multiblock
 from soilsweep.models.bearing.strip import Solution, Strip
 
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from soilsweep.graph import Node, Operand, apply, apply_many, as_node
-from soilsweep.kernels import corrections as factors
-from soilsweep.kernels import footing
-from soilsweep.kernels.arithmetic import product
+from soilsweep.kernels.footing import corrections as factors
+from soilsweep.kernels.footing import geometry
+from soilsweep.kernels.numerics.arithmetic import product
 from soilsweep.kernels.status import OUTSIDE_RANGE
 from soilsweep.models.bearing.strip import Strip
 from soilsweep.models.wiring import Wiring
@@ -15,7 +15,7 @@ from soilsweep.models.wiring import Wiring
 
 @dataclass(frozen=True)
 class Plan:
-    """`full_width` is the shorter side. The rest are effective: see `kernels.footing.Effective`."""
+    """`full_width` is the shorter side. The rest are effective: see `kernels.footing.geometry.Effective`."""
 
     shape: str
     full_width: Node
@@ -33,15 +33,15 @@ def plan(wiring: Wiring) -> Plan:
     B, eB, eL = wiring["B"], wiring["eB"], wiring["eL"]
     if shape in ("square", "circle"):
         wiring.implied["L"] = B
-    full_width = apply(footing.shorter_side, B, wiring["L"]) if shape == "rectangle" else B
+    full_width = apply(geometry.shorter_side, B, wiring["L"]) if shape == "rectangle" else B
     if shape == "strip" and "eB" not in wiring.active:
         return Plan(shape, B, B, as_node(0.0), B, as_node(0.0))
     if shape == "strip":
-        effective = apply_many(footing.effective_strip, B, eB)
+        effective = apply_many(geometry.effective_strip, B, eB)
     elif shape == "circle":
-        effective = apply_many(footing.effective_circle, B, eB, eL)
+        effective = apply_many(geometry.effective_circle, B, eB, eL)
     else:
-        effective = apply_many(footing.effective_rectangle, B, wiring["L"] if shape == "rectangle" else B, eB, eL)
+        effective = apply_many(geometry.effective_rectangle, B, wiring["L"] if shape == "rectangle" else B, eB, eL)
     cause = "the eccentricity puts the load on or beyond the footing's edge"
     wiring.require(effective[0], math.ulp(0.0), cause, "Keep eB below B/2 and eL below L/2.")
     return Plan(shape, full_width, *effective)
@@ -126,7 +126,7 @@ def correction_factors(strip: Strip, plan: Plan) -> dict[str, Operand]:
     if "horizontal_load" in wiring.active:
         if own and own.inclination:
             found["i"] = own.inclination(strip, plan)
-            margin = apply(footing.sliding_margin, strip.phi, strip.c, plan.area, *_loads(strip))
+            margin = apply(geometry.sliding_margin, strip.phi, strip.c, plan.area, *_loads(strip))
             wiring.flag_outside(margin, OUTSIDE_RANGE, low=0.0)
         else:
             wiring.warn(f"Theory {author} has no inclination factors, so inclined loads are not_applicable. {mend}")
@@ -135,7 +135,7 @@ def correction_factors(strip: Strip, plan: Plan) -> dict[str, Operand]:
         if wiring.option("shear") == "local":
             wiring.warn("shear: local and G both allow for a compressible soil, so it is counted twice.")
         soil = wiring["gamma"], wiring.saturated_unit_weight()
-        below = apply(footing.stress_below, *soil, wiring["water_depth"], wiring["D"], plan.width)
+        below = apply(geometry.stress_below, *soil, wiring["water_depth"], wiring["D"], plan.width)
         cohesive, frictional, *rigidity = apply_many(
             factors.vesic_compressibility, strip.phi, strip.c, wiring["G"], strip.q, below, plan.aspect
         )

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from soilsweep.graph import Node, Operand, apply, apply_many
-from soilsweep.kernels import soil, spiral
-from soilsweep.kernels.arithmetic import degrees
-from soilsweep.kernels.classical import superposed_capacity
+from soilsweep.kernels import soil
+from soilsweep.kernels.footing import spiral
+from soilsweep.kernels.footing.classical import superposed_capacity
+from soilsweep.kernels.numerics.arithmetic import degrees
 from soilsweep.kernels.status import OUTSIDE_RANGE
 from soilsweep.models.wiring import Wiring
 

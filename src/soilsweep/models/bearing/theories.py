@@ -5,8 +5,9 @@ from collections.abc import Callable
 from functools import partial
 
 from soilsweep.graph import Node, apply, apply_many
-from soilsweep.kernels import classical, soil, spiral
-from soilsweep.kernels.arithmetic import product
+from soilsweep.kernels import soil
+from soilsweep.kernels.footing import classical, spiral
+from soilsweep.kernels.numerics.arithmetic import product
 from soilsweep.kernels.status import OUTSIDE_RANGE
 from soilsweep.models.bearing import plasticity
 from soilsweep.models.bearing.deep import meyerhof_1951

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from soilsweep.graph import Node, Operand, apply, apply_many, as_node
-from soilsweep.kernels import backfill, reflected, wedge
-from soilsweep.kernels.arithmetic import difference, product, quotient
+from soilsweep.kernels.numerics.arithmetic import difference, product, quotient
 from soilsweep.kernels.status import OUTSIDE_RANGE
+from soilsweep.kernels.wall import backfill, reflected, wedge
 from soilsweep.models.glossary import COHESION, GAMMA, GAMMA_SAT, LEAST_ANGLE, PHI, WATER_DEPTH
 from soilsweep.models.spec import Input, Model, Option, Output
 from soilsweep.models.wall.theories import THEORIES

@@ -4,9 +4,9 @@ import math
 
 from soilsweep.errors import InputError
 from soilsweep.graph import Node, apply, apply_many, as_node
-from soilsweep.kernels import loaded_wedge, wedge
-from soilsweep.kernels.arithmetic import product, quotient
-from soilsweep.kernels.elementary import tan
+from soilsweep.kernels.numerics.arithmetic import product, quotient
+from soilsweep.kernels.numerics.elementary import tan
+from soilsweep.kernels.wall import loaded_wedge, wedge
 from soilsweep.models.wall.thrust import Thrust, Wall
 
 _NO_PEAK = (as_node(-math.inf), as_node(math.nan))

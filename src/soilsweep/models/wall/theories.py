@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from soilsweep.graph import Node, apply, as_node
-from soilsweep.kernels import arching, backfill, wedge
-from soilsweep.kernels.arithmetic import is_below, product
+from soilsweep.kernels.numerics.arithmetic import is_below, product
+from soilsweep.kernels.wall import arching, backfill, wedge
 from soilsweep.models.spec import Theory
 from soilsweep.models.wall.plane import best_plane, plain_plane
 from soilsweep.models.wall.thrust import LOADS, Thrust, Wall

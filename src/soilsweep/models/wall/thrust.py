@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from soilsweep.graph import Node, Operand, apply
-from soilsweep.kernels import backfill, loaded_wedge, wedge
-from soilsweep.kernels.elementary import tan
+from soilsweep.kernels.numerics.elementary import tan
+from soilsweep.kernels.wall import backfill, loaded_wedge, wedge
 from soilsweep.models.wiring import Wiring
 
 LOADS = ("surcharge", "kh", "kv", "slope", "water_depth")

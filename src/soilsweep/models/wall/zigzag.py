@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 from soilsweep.graph import Node, Operand, apply, apply_many
-from soilsweep.kernels import arching, reflected, zigzag_search
-from soilsweep.kernels.arithmetic import difference, is_below, larger
-from soilsweep.kernels.elementary import tan
+from soilsweep.kernels.numerics.arithmetic import difference, is_below, larger
+from soilsweep.kernels.numerics.elementary import tan
 from soilsweep.kernels.status import OUTSIDE_RANGE
+from soilsweep.kernels.wall import arching, reflected, zigzag_search
 from soilsweep.models.wall.plane import best_plane
 from soilsweep.models.wall.thrust import Thrust, Wall
 
 
 def _fill(wall: Wall, b0: Node) -> dict[str, Operand]:
-    """The fields of `kernels.reflected.Fill`, as seen from the wall."""
+    """The fields of `kernels.wall.reflected.Fill`, as seen from the wall."""
     wiring, (gamma, gamma_sat, water_depth) = wall.wiring, wall.ground
     mu = apply(tan, wiring["phi"])
     return {

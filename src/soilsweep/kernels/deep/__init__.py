@@ -1,0 +1,1 @@
+"""Cavities, piles and Meyerhof's deep strip."""

@@ -1,0 +1,1 @@
+"""Shallow footings: bearing capacity factors, their corrections and the exact solution."""

@@ -1,0 +1,136 @@
+"""Each author's factors for shape, depth, inclined load and compressibility, in the order c, q, γ.
+
+`aspect` is the effective width over the effective length: 0 for a strip.
+"""
+
+import math
+
+from soilsweep.kernels.numerics.elementary import atan, clip, exp, exp_and_exprel, log, tan
+from soilsweep.kernels.numerics.jit import Pair, Triple, formula
+from soilsweep.kernels.soil import friction, passive_coefficient, prandtl_nc_nq, rankine_half_angle, rigidity_index
+
+_TEN_DEGREES = math.radians(10)
+
+
+@formula
+def terzaghi_shape(aspect: float, gamma_loss: float) -> Triple:
+    return 1 + 0.3 * aspect, 1.0, 1 - gamma_loss * aspect
+
+
+@formula
+def _meyerhof_factors(phi: float, gain: float) -> Triple:
+    """Meyerhof gives the q and γ factors at φ = 0 and from 10°. A ramp joins the two."""
+    frictional = 1 + 0.1 * gain * clip(phi / _TEN_DEGREES, 0.0, 1.0)
+    return 1 + 0.2 * gain, frictional, frictional
+
+
+@formula
+def meyerhof_shape(phi: float, aspect: float) -> Triple:
+    return _meyerhof_factors(phi, passive_coefficient(friction(phi)[0]) * aspect)
+
+
+@formula
+def meyerhof_depth(phi: float, D: float, width: float) -> Triple:
+    return _meyerhof_factors(phi, math.sqrt(passive_coefficient(friction(phi)[0])) * D / width)
+
+
+@formula
+def meyerhof_inclination(phi: float, vertical: float, horizontal: float) -> Triple:
+    lean = atan(abs(horizontal) / vertical)
+    common = (1 - lean / (0.5 * math.pi)) ** 2
+    return common, common, 1.0 if lean == 0 else clip(1 - lean / phi, 0.0, 1.0) ** 2
+
+
+@formula
+def vesic_shape(phi: float, aspect: float) -> Triple:
+    Nc, Nq = prandtl_nc_nq(phi)
+    return 1 + Nq / Nc * aspect, 1 + tan(phi) * aspect, 1 - 0.4 * aspect
+
+
+@formula
+def hansen_shape(phi: float, aspect: float) -> Triple:
+    cohesive, _, weight = vesic_shape(phi, aspect)
+    return cohesive, 1 + friction(phi)[0] * aspect, weight
+
+
+@formula
+def eurocode7_shape(phi: float, aspect: float) -> Triple:
+    """The drained sc is (sq Nq − 1)/(Nq − 1), with tan φ divided out."""
+    sine, cosine, _ = friction(phi)
+    Nc, Nq = prandtl_nc_nq(phi)
+    return 1 + (0.2 if phi == 0 else cosine * Nq / Nc) * aspect, 1 + sine * aspect, 1 - 0.3 * aspect
+
+
+@formula
+def hansen_depth(phi: float, D: float, width: float) -> Triple:
+    """Vesić adopted these."""
+    sine, _, t = friction(phi)
+    embedment = D / width if D / width <= 1 else atan(D / width)
+    return 1 + 0.4 * embedment, 1 + 2 * t * (1 - sine) ** 2 * embedment, 1.0
+
+
+@formula
+def _power_of_rest(t: float, adhesion: float, vertical: float, horizontal: float, power: float) -> Pair:
+    """i = [1 − H/(V + A c cot φ)]^power, and (1 − i) cot φ with its limit at φ = 0."""
+    share = horizontal / (vertical + (adhesion / t if adhesion > 0 else 0.0))
+    rest = 1 - share
+    factor, relative_change = exp_and_exprel(power * log(rest))
+    log_over_share = 1.0 if rest == 1 else log(rest) / (rest - 1)
+    loss = power * relative_change * log_over_share * horizontal / (vertical * t + adhesion)
+    return (0.0, math.inf) if share >= 1 else (factor, 0.0 if horizontal == 0 else loss)
+
+
+@formula
+def _cohesion_factor(phi: float, iq: float, loss: float) -> float:
+    return clip(iq - loss / prandtl_nc_nq(phi)[0], 0.0, 1.0)
+
+
+@formula
+def _undrained_inclination(adhesion: float, horizontal: float) -> float:
+    """Zero once the base slides, where the source's root has no value."""
+    share = 0.0 if horizontal == 0 else horizontal / adhesion
+    return 0.0 if share > 1 else 0.5 + 0.5 * math.sqrt(1 - share)
+
+
+@formula
+def vesic_inclination(
+    phi: float, adhesion: float, vertical: float, horizontal: float, aspect: float, lengthwise: float
+) -> Triple:
+    power = ((2 * aspect + 1) if lengthwise else (2 + aspect)) / (1 + aspect)
+    iq, loss = _power_of_rest(tan(phi), adhesion, vertical, abs(horizontal), power)
+    igamma, _ = _power_of_rest(tan(phi), adhesion, vertical, abs(horizontal), power + 1)
+    return _cohesion_factor(phi, iq, loss), iq, igamma
+
+
+@formula
+def eurocode7_inclination(
+    phi: float, adhesion: float, vertical: float, horizontal: float, aspect: float, lengthwise: float
+) -> Triple:
+    ic, iq, igamma = vesic_inclination(phi, adhesion, vertical, horizontal, aspect, lengthwise)
+    return _undrained_inclination(adhesion, abs(horizontal)) if phi == 0 else ic, iq, igamma
+
+
+@formula
+def hansen_inclination(phi: float, adhesion: float, vertical: float, horizontal: float) -> Triple:
+    iq, loss = _power_of_rest(tan(phi), adhesion, vertical, 0.5 * abs(horizontal), 5.0)
+    igamma, _ = _power_of_rest(tan(phi), adhesion, vertical, 0.7 * abs(horizontal), 5.0)
+    ic = _undrained_inclination(adhesion, abs(horizontal)) if phi == 0 else _cohesion_factor(phi, iq, loss)
+    return ic, iq, igamma
+
+
+@formula
+def vesic_compressibility(
+    phi: float, c: float, G: float, q: float, stress_below: float, aspect: float
+) -> tuple[float, float, float, float, float]:
+    """The factors for c and for q and γ; Ir; critical Ir; 1 where Ir falls short of it."""
+    sine, cosine, t = friction(phi)
+    sin_beta, cos_beta = rankine_half_angle(sine, cosine)
+    rigidity = rigidity_index(G, c, q + stress_below, t)
+    critical = 0.5 * exp((3.30 - 0.45 * aspect) * cos_beta / sin_beta)
+    rate = -4.4 + 0.6 * aspect + 3.07 * cosine * log(2 * rigidity) / (math.log(10) * (1 + sine))
+    frictional, relative_change = exp_and_exprel(rate * t)
+    cohesive = frictional + rate * relative_change / prandtl_nc_nq(phi)[0]
+    cohesive = 0.32 + 0.12 * aspect + 0.60 * log(rigidity) / math.log(10) if phi == 0 else cohesive
+    if rigidity < critical:
+        return clip(cohesive, 0.0, 1.0), clip(frictional, 0.0, 1.0), rigidity, critical, 1.0
+    return 1.0, 1.0, rigidity, critical, 0.0

@@ -1,0 +1,64 @@
+"""The exact capacity of a strip, from a spline through solutions by the method of characteristics.
+
+    qu = c Nc + q Nq + γB tan φ × H
+
+with Prandtl's factors, so that γ = 0 and φ = 0 carry no error. H depends on φ and on the strength's share
+(c + q tan φ) : γB tan φ, and falls to Nγ / (2 tan φ) as that share goes to 0. The table holds the spline of
+ln H, by base, φ and share. `python -m soilsweep.kernels.footing.build_splines` rebuilds it.
+"""
+
+import math
+from pathlib import Path
+
+from soilsweep.kernels.footing.characteristics import is_covered
+from soilsweep.kernels.numerics.elementary import exp, tan
+from soilsweep.kernels.numerics.jit import Pair, formula
+from soilsweep.kernels.numerics.splines import blend, fourth_root, friction_position, load_table, locate
+from soilsweep.kernels.soil import prandtl_nc_nq
+
+TABLE_PATH = Path(__file__).with_name("exact_table.npy")
+PHI_CELLS, SHARE_CELLS = 32, 44
+
+_ROW = SHARE_CELLS + 3
+_PAGE = (PHI_CELLS + 3) * _ROW
+_TABLE = load_table(TABLE_PATH, 2 * _PAGE)
+
+
+@formula
+def share_axis(t: float, along_phi: float) -> Pair:
+    """The strength ÷ gradient at which the share is ½, and the fourth root at which its axis starts.
+
+    Starting above 0 keeps the slopes in c and q finite when both vanish.
+    """
+    return 0.3 + 0.7 * t, 0.15 * along_phi
+
+
+@formula
+def _weight_factor(t: float, strength: float, gradient: float, rough: float) -> float:
+    along_phi = friction_position(t)
+    balance, start = share_axis(t, along_phi)
+    share = strength / (strength + balance * gradient) if strength > 0 else 0.0
+    along_share = (fourth_root(share + (1 - share) * (start * start) ** 2) - start) / (1 - start)
+    row, down = locate(along_phi, PHI_CELLS)
+    column, across = locate(along_share, SHARE_CELLS)
+    first = (_PAGE if rough else 0) + row * _ROW + column
+    return exp(
+        down[0] * blend(_TABLE, first, across)
+        + down[1] * blend(_TABLE, first + _ROW, across)
+        + down[2] * blend(_TABLE, first + 2 * _ROW, across)
+        + down[3] * blend(_TABLE, first + 3 * _ROW, across)
+    )
+
+
+@formula
+def exact_capacity(phi: float, c: float, q: float, gamma_B: float, rough: float) -> float:
+    """qu with c, q and γ acting together. NaN outside 0 ≤ φ ≤ 60°, or for negative input."""
+    t = tan(phi)
+    Nc, Nq = prandtl_nc_nq(phi)
+    qu = c * Nc + q * Nq + gamma_B * t * _weight_factor(t, c + q * t, gamma_B * t, rough)
+    return qu if is_covered(phi, c, q, gamma_B, rough) else math.nan
+
+
+@formula
+def exact_ngamma(phi: float, rough: float) -> float:
+    return exact_capacity(phi, 0.0, 0.0, 2.0, rough)

@@ -1,0 +1,221 @@
+"""Builds the net of stress characteristics beside a strip, one α line from the last.
+
+The hydrostatic stress q + γz is taken out, which leaves a weightless soil whose strength grows with depth,
+and no cancellation as φ → 0. With p the rest of the mean stress, t = tan φ and ϑ the major stress's angle
+from the vertical:
+
+    s = (c + q t) + γ t z + p t,      dp ± 2 s dϑ = ∓ γ t dx   along α and β lines
+
+x runs outward from the footing's edge and z down. A direction is the complex number dz + i dx.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from soilsweep.kernels.numerics.elementary import clip, sincos
+from soilsweep.kernels.numerics.jit import Pair, formula, solver
+from soilsweep.kernels.soil import friction
+
+# A line has one row for each β line that it crosses, from the Rankine zone to the base.
+X, Z, PRESSURE, ROOT_STRENGTH, COS, SIN = range(6)
+
+_MOST_ITERATIONS = 60
+_TOLERANCE = 1e-8
+
+
+class Ground(NamedTuple):
+    strength: float  # c + q t
+    gradient: float  # γ t
+    sine: float
+    cosine: float
+    t: float
+    to_alpha: complex  # turns the major stress's direction through π/4 − φ/2
+    base_angle: float  # ϑ on the base
+
+
+class Point(NamedTuple):
+    x: float
+    z: float
+    pressure: float
+    root_strength: float
+    major: complex
+
+
+@formula
+def _direction(angle: float) -> complex:
+    sine, cosine = sincos(angle)
+    return complex(cosine, sine)
+
+
+@solver
+def make_ground(phi: float, strength: float, gradient: float, rough: float) -> Ground:
+    sine, cosine, t = friction(phi)
+    base_angle = -(math.pi / 4 + phi / 2) if rough else 0.0
+    return Ground(strength, gradient, sine, cosine, t, _direction(math.pi / 4 - phi / 2), base_angle)
+
+
+@formula
+def _read(line: np.ndarray, row: int) -> Point:
+    major = complex(line[row, COS], line[row, SIN])
+    return Point(line[row, X], line[row, Z], line[row, PRESSURE], line[row, ROOT_STRENGTH], major)
+
+
+@formula
+def _write(line: np.ndarray, row: int, point: Point) -> None:
+    line[row, X], line[row, Z], line[row, PRESSURE], line[row, ROOT_STRENGTH] = point[:4]
+    line[row, COS], line[row, SIN] = point.major.real, point.major.imag
+
+
+@formula
+def _cross(first: complex, second: complex) -> float:
+    return first.real * second.imag - first.imag * second.real
+
+
+@formula
+def _mean_direction(start: Point, root_strength: float, major: complex) -> complex:
+    """The major stress's direction over a step, not normalised.
+
+    When φ and c are both small, ϑ turns within a layer under the base that no mesh resolves. These weights,
+    and √(s₁ s₂) sin Δϑ for ∫ s dϑ, integrate that layer; elsewhere they are as good as the midpoint rule.
+    """
+    first, second = start.root_strength, root_strength
+    return first * (first + second / 2) * start.major + second * (second + first / 2) * major
+
+
+@formula
+def _along_alpha(ground: Ground, start: Point, x: float, z: float, major: complex) -> Point:
+    """The point that the α relation gives for this position and direction. It is a quadratic in √s."""
+    turn = start.root_strength * _cross(start.major, major)
+    unturned = start.pressure - ground.gradient * (x - start.x)
+    unturned_strength = ground.strength + ground.gradient * z + ground.t * unturned
+    root_strength = math.sqrt((ground.t * turn) ** 2 + abs(unturned_strength)) - ground.t * turn
+    return Point(x, z, unturned - 2 * turn * root_strength, root_strength, major)
+
+
+@formula
+def _difference(old: Point, new: Point) -> float:
+    return abs(new.root_strength - old.root_strength) / new.root_strength + abs(_cross(old.major, new.major))
+
+
+@formula
+def _intersection(ground: Ground, on_alpha: Point, on_beta: Point) -> Point:
+    """Where the α line through one point meets the β line through another."""
+    middle = on_alpha.root_strength * on_alpha.major + on_beta.root_strength * on_beta.major
+    scale = 1 / math.sqrt(middle.real**2 + middle.imag**2)
+    gap = complex(on_beta.z - on_alpha.z, on_beta.x - on_alpha.x)
+    point = on_beta
+    for iteration in range(_MOST_ITERATIONS):
+        alpha = _mean_direction(on_alpha, point.root_strength, point.major) * ground.to_alpha
+        beta = _mean_direction(on_beta, point.root_strength, point.major) * ground.to_alpha.conjugate()
+        step = beta * (_cross(gap, alpha) / _cross(alpha, beta))
+        imbalance = on_alpha.pressure - on_beta.pressure - ground.gradient * (gap.imag + 2 * step.imag)
+        sine = clip(imbalance * scale / (2 * point.root_strength), -1.0, 1.0)
+        major = middle * scale * complex(math.sqrt(1 - sine * sine), sine)
+        old, point = (point, _along_alpha(ground, on_alpha, on_beta.x + step.imag, on_beta.z + step.real, major))
+        if iteration and not _difference(old, point) > _TOLERANCE:
+            break
+    return point
+
+
+@formula
+def _landing(ground: Ground, start: Point) -> Point:
+    """Where the α line through a point meets the base."""
+    major = _direction(ground.base_angle)
+    point = start
+    for _ in range(_MOST_ITERATIONS):
+        alpha = _mean_direction(start, point.root_strength, major) * ground.to_alpha
+        old, point = (point, _along_alpha(ground, start, start.x - start.z * alpha.imag / alpha.real, 0.0, major))
+        if not _difference(old, point) > _TOLERANCE:
+            break
+    return point
+
+
+@formula
+def _rankine(ground: Ground, distance: float) -> Point:
+    """The point at this distance from the edge on the straight β line that bounds the passive zone."""
+    x, z = distance * ground.to_alpha.real, distance * ground.to_alpha.imag
+    strength = (ground.strength + ground.gradient * z) / (1 - ground.sine)
+    return Point(x, z, strength * ground.cosine, math.sqrt(strength), 1j)
+
+
+@solver
+def edge_fan(ground: Ground, steps: int) -> np.ndarray:
+    """The α line of no length at the footing's edge.
+
+    Prandtl's closed form would differ from later lines by the mesh error, and send ripples through the net.
+    """
+    line = np.empty((steps + 1, 6))
+    point = _rankine(ground, 0.0)
+    for row in range(steps + 1):
+        turn = (math.pi / 2 - ground.base_angle) * row / steps
+        point = _along_alpha(ground, point, 0.0, 0.0, _direction(math.pi / 2 - turn))
+        _write(line, row, point)
+    return line
+
+
+@solver
+def next_alpha_line(ground: Ground, previous: np.ndarray, distance: float) -> np.ndarray:
+    """The α line that leaves the passive zone at this distance from the edge, beyond the previous one."""
+    line = np.empty((len(previous) + 1, 6))
+    point = _rankine(ground, distance)
+    _write(line, 0, point)
+    for row in range(1, len(previous)):
+        point = _intersection(ground, point, _read(previous, row))
+        _write(line, row, point)
+    _write(line, len(previous), _landing(ground, point))
+    return line
+
+
+@solver
+def centre_row(ground: Ground, line: np.ndarray) -> float:
+    """The fractional row at which ϑ = 0, as symmetry demands on the footing's centre line."""
+    if ground.base_angle == 0:
+        return len(line) - 1.0
+    for row in range(1, len(line)):
+        if line[row, SIN] <= 0:
+            return row - line[row, SIN] / (line[row, SIN] - line[row - 1, SIN])
+    return math.nan
+
+
+@solver
+def thinned(line: np.ndarray, spacing: float) -> np.ndarray:
+    """The line without those β lines whose neighbours have come closer together than `spacing`."""
+    kept = np.empty_like(line)
+    last = _read(line, 0)
+    _write(kept, 0, last)
+    count = 1
+    for row in range(1, len(line)):
+        following = _read(line, min(row + 1, len(line) - 1))
+        gap = _difference(last, following) + (last.x - following.x) / (line[0, X] - line[-1, X])
+        if gap > spacing or row >= len(line) - 2:
+            last = _read(line, row)
+            _write(kept, count, last)
+            count += 1
+    return kept[:count]
+
+
+@formula
+def _vertical_and_shear(ground: Ground, point: Point) -> Pair:
+    deviator = point.root_strength**2 * ground.cosine * point.major * point.major
+    return point.pressure + deviator.real, deviator.imag
+
+
+@solver
+def footing_carried(ground: Ground, line: np.ndarray) -> Pair:
+    """B/2 and qu − q of the footing whose mechanism this α line bounds.
+
+    The remaining stress has no body force, so the vertical force on the line is half the footing's load.
+    """
+    centre = centre_row(ground, line)
+    half_width, force = -line[0, X], 0.0
+    for row in range(1, len(line)):
+        share = clip(centre - (row - 1), 0.0, 1.0)
+        start, end = _read(line, row - 1), _read(line, row)
+        vertical, shear = _vertical_and_shear(ground, start)
+        end_vertical, end_shear = _vertical_and_shear(ground, end)
+        force += share * (vertical + share / 2 * (end_vertical - vertical)) * (start.x - end.x)
+        force += share * (shear + share / 2 * (end_shear - shear)) * (end.z - start.z)
+        half_width += share * (start.x - end.x)
+    return half_width, force / half_width

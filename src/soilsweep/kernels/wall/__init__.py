@@ -1,0 +1,1 @@
+"""The active thrust on a wall."""

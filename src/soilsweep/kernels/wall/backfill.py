@@ -1,0 +1,71 @@
+"""Water, cracks and resultants behind a wall, whatever the theory of its soil."""
+
+import math
+
+from soilsweep.kernels.numerics.elementary import clip, sincos
+from soilsweep.kernels.numerics.jit import Pair, formula
+from soilsweep.kernels.soil import WATER_UNIT_WEIGHT, friction, passive_coefficient
+from soilsweep.kernels.status import NOT_APPLICABLE, OK
+
+
+@formula
+def _area_above_zero(start: float, fall: float, width: float) -> float:
+    """The integral of max(0, start − fall·X) over X from 0 to width."""
+    end = start - fall * width
+    high, low = max(start, end), min(start, end)
+    return 0.0 if high <= 0 else (0.5 * (start + end) * width if low >= 0 else 0.5 * high * high / abs(fall))
+
+
+@formula
+def submerged_area(x: float, rise: float, width: float, H: float, water_depth: float) -> float:
+    """The water above the slip plane, less any that stands above the ground."""
+    return _area_above_zero(H - water_depth, x, width) - _area_above_zero(-water_depth, rise, width)
+
+
+@formula
+def crack_depth(
+    phi: float, c: float, gamma: float, gamma_sat: float, water_depth: float, surcharge: float, H: float
+) -> float:
+    """The depth at which Rankine's effective active pressure turns from tension to compression."""
+    stress = max(2 * c * math.sqrt(passive_coefficient(friction(phi)[0])) - surcharge, 0.0)
+    dry = max(water_depth, 0.0)
+    if stress <= gamma * dry:
+        return min(stress / gamma, H)
+    return min(dry + (stress - gamma * dry) / (gamma_sat - WATER_UNIT_WEIGHT), H)
+
+
+@formula
+def water_thrust(H: float, water_depth: float, flooded_depth: float) -> float:
+    """Hydrostatic ground water, plus what a crack that is full to the top adds to it."""
+    dry = clip(water_depth, 0.0, flooded_depth)
+    return WATER_UNIT_WEIGHT * (_area_above_zero(H - water_depth, 1.0, H) + dry * (flooded_depth - 0.5 * dry))
+
+
+@formula
+def resultant(effective: float, delta: float, water: float) -> Pair:
+    """The size and the horizontal part of the soil's thrust, inclined at δ, and the water's together."""
+    sine, cosine = sincos(delta)
+    horizontal = effective * cosine + water
+    return effective if water == 0 else math.sqrt(horizontal**2 + (effective * sine) ** 2), horizontal
+
+
+@formula
+def sorted_depths(first: float, second: float, H: float) -> Pair:
+    return clip(min(first, second), 0.0, H), clip(max(first, second), 0.0, H)
+
+
+@formula
+def depth_between(top: float, bottom: float, share: float) -> float:
+    # A wall of no height has no Ka.
+    return max(top + share * (bottom - top), 1e-30)
+
+
+@formula
+def add_strip(total: float, thrust: float, top: float, bottom: float, weight: float) -> float:
+    return total + thrust * weight * (bottom - top)
+
+
+@formula
+def rankine_slope_verdict(slope: float, c: float, water_depth: float, H: float) -> float:
+    """Rankine's stress field under a slope is a plane wedge only in dry soil without cohesion."""
+    return NOT_APPLICABLE if (slope != 0) & ((c > 0) | (water_depth < H)) else OK

@@ -1,0 +1,1 @@
+"""Reads people's files: text, code pages, units and tables. Knows nothing of studies."""

@@ -1,0 +1,139 @@
+"""Sorts a file's rows into titles, the header, cases and the footer."""
+
+import re
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+
+from soilsweep.errors import InputError, Place
+from soilsweep.reading.tables import grid
+from soilsweep.reading.tables.footer import LONGEST_FOOTER, footer_start
+from soilsweep.reading.tables.grid import Cell, Column, Fault, Row, cell_text, is_blank, row_text
+from soilsweep.reading.tables.headers import SEARCHED_ROWS, find_header, no_header, read_header
+from soilsweep.reading.tables.headings import Heading
+from soilsweep.reading.tables.matching import settle
+from soilsweep.reading.terms import Terms
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`columns` are those that are not blank. `skipped` are the rows around the table."""
+
+    columns: list[tuple[Heading, Column]]
+    header_line: int
+    skipped: list[Row]
+
+
+def split_columns(rows: Iterator[Row], file: str, terms: Terms, separator: str, notes: list[str]) -> Layout:
+    """`separator` is empty for a workbook."""
+    top = list(islice(rows, SEARCHED_ROWS + 2))
+    if not top:
+        raise InputError("the table is empty", "Put a header in it, and one row for each case.")
+    header = find_header(top, terms)
+    if header is None:
+        raise no_header(terms)
+    header_line, header_cells = top[header.position]
+    _refuse_faults(header_line, header_cells, file)
+    header_notes: list[str] = []
+    headings, header_rows = read_header(top, header.position, terms, file, header_notes)
+    titles = top[: header_rows.start]
+    _note_skipped(titles, "above the header", notes)
+    notes += header_notes
+    cases = _Cases(headings, file, separator, notes)
+    footer = cases.gather(chain(top[header_rows.stop :], rows))
+    _note_skipped(cases.comments, "as comments", notes)
+    _note_skipped(footer, "under the table", notes)
+    if not cases.lines:
+        raise InputError("there are no rows under the header", "Add one row for each case.", Place(file, header_line))
+    columns = [
+        (heading, Column(file, index, heading.title, cases.column(index), cases.lines))
+        for index, heading in enumerate(settle(headings))
+    ]
+    columns = [pair for pair in columns if pair[0].title or not is_blank(pair[1].cells)]
+    return Layout(columns, header_line, titles + cases.comments + footer)
+
+
+class _Cases:
+    """All cells in one list, which costs far less than a list for each row, and the line of each row."""
+
+    def __init__(self, headings: list[Heading], file: str, separator: str, notes: list[str]) -> None:
+        self.headings, self.file, self.separator, self.notes = headings, file, separator, notes
+        self.cells: list[Cell] = []
+        self.lines: list[int] = []
+        self.comments: list[Row] = []
+        self._width = len(headings)
+        self._named = 1 + max(index for index, heading in enumerate(headings) if heading.title)
+        # A decimal comma splits a number in two. That can only go unseen if the last cell may be empty.
+        self._may_shift = separator == "," and not headings[self._named - 1].inputs
+        self._first_length = 0
+
+    def column(self, index: int) -> list[Cell]:
+        return self.cells[index :: self._width]
+
+    def gather(self, rows: Iterator[Row]) -> list[Row]:
+        """Adds the cases, and returns the rows under them."""
+        held: deque[Row] = deque(islice(rows, LONGEST_FOOTER))
+        for row in rows:
+            self._add(*held.popleft())
+            held.append(row)
+        last = list(held)
+        inputs = [index for index, heading in enumerate(self.headings) if heading.inputs]
+        end = footer_start(last, inputs, self.column, has_earlier=bool(self.lines))
+        for row in last[:end]:
+            self._add(*row)
+        return last[end:]
+
+    def _add(self, line: int, cells: list[Cell]) -> None:
+        first = cells[0]
+        if type(first) is str and first[:1] == "#" and _is_comment(cells, self.headings):
+            self.comments.append((line, cells))
+            return
+        if not self.separator:
+            _refuse_faults(line, cells, self.file)
+            if grid.is_banner(cells):
+                self.comments.append((line, cells))
+                return
+        if not self.lines:
+            self._first_length = len(cells)
+            if self._may_shift and len(cells) > self._width:
+                self.notes.append("the rows have more commas than the header; check that none is a decimal comma")
+        if self.separator and (len(cells) != self._named or self._first_length != self._named):
+            self._check_length(line, cells)
+        if len(cells) != self._width:
+            cells = cells[: self._width] + [""] * (self._width - len(cells))
+        self.cells += cells
+        self.lines.append(line)
+        if len(self.cells) > grid.MAX_CELLS:
+            raise grid.too_many_cells(self.file)
+
+    def _check_length(self, line: int, cells: list[Cell]) -> None:
+        uneven = self._may_shift and len(cells) != self._first_length
+        if len(cells) < self._named or uneven or not is_blank(cells[self._named :]):
+            expected = self._first_length if uneven and len(cells) == self._named else self._named
+            raise InputError(
+                f"the row {row_text(cells)} has {len(cells)} cell(s), where {expected} are expected",
+                "Give it one cell for each name in the header, and quote any cell that holds the "
+                "separator. If it is not a case, delete it or start it with '# '.",
+                Place(self.file, line, f"column {grid.column_letters(min(len(cells), self._named))}"),
+            )
+
+
+def _is_comment(cells: list[Cell], headings: list[Heading]) -> bool:
+    """A comment has a space and no number for an input, as #1 may label a case and #N/A is a fault."""
+    inputs = (cell for cell, heading in zip(cells, headings, strict=False) if heading.inputs)
+    has_number = any(re.match(r"[+-]?[.,]?\d", cell_text(cell)) for cell in inputs)
+    return bool(re.match(r"#+(\s|$)", cells[0])) and not has_number
+
+
+def _refuse_faults(line: int, cells: list[Cell], file: str) -> None:
+    if Fault in (kinds := list(map(type, cells))):
+        index = kinds.index(Fault)
+        mend = "Mend it in a spreadsheet, let that calculate, and save the workbook."
+        raise InputError(str(cells[index]), mend, Place(file, line, f"column {grid.column_letters(index)}"))
+
+
+def _note_skipped(rows: list[Row], why: str, notes: list[str]) -> None:
+    if rows:
+        shown = "; ".join(f"line {line}, {row_text(cells)}" for line, cells in rows[:5])
+        notes.append(f"skipped {len(rows)} row(s) {why}: {shown}{'; ...' if len(rows) > 5 else ''}")

@@ -1,0 +1,138 @@
+"""A model called from Python: checks the arguments, broadcasts them and labels the result."""
+
+import functools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from soilsweep.engine.arrays import ArrayModel
+from soilsweep.engine.evaluator import count_flags
+from soilsweep.errors import InputError, Place
+from soilsweep.kernels.status import INVALID
+from soilsweep.models import model_named
+from soilsweep.models.branches import Branch, endless_inputs, split_at_infinity
+from soilsweep.models.options import choose
+from soilsweep.models.setup import pick_outputs, set_up
+from soilsweep.models.spec import Input, Model
+from soilsweep.models.usual import unusual
+from soilsweep.reading.names import ascii_name
+from soilsweep.reading.units import to_project_units
+from soilsweep.running.arguments import as_variables, in_our_units
+from soilsweep.running.plan import common_attrs, counted, option_coordinates
+from soilsweep.storage.memory import check_fits_memory
+from soilsweep.study.entry import Entry
+from soilsweep.study.vocabulary import suggest_input
+
+# A larger array is sampled for unusual values, since a pass over all of it would cost as much as the model.
+_FULLY_CHECKED, _SAMPLED = 2**20, 2**14
+
+
+def call_model(
+    name: str,
+    arguments: Mapping[str, Any],
+    outputs: Sequence[str] | str | None,
+    workers: int | None,
+    warn: Callable[[str], None],
+) -> xr.Dataset:
+    model = model_named(name)
+    options, given, stated_units = _sorted_arguments(model, arguments)
+    inputs, coords, positional = as_variables(given)
+    quantities = model.input_by_name
+    in_memory = {name: variable.data for name, variable in inputs.items() if variable.chunks is None}
+    _refuse_impossible(quantities, {name: values for name, values in in_memory.items() if values.size <= 4096})
+    active = [
+        name for name in inputs if name not in in_memory or not _all_equal(in_memory[name], quantities[name].default)
+    ]
+    chosen = choose(model, options, model.theories)
+    evaluate = prepared(
+        name,
+        tuple((option, chosen[option]) for option in options),
+        tuple(sorted(inputs, key=lambda name: inputs[name].size)),
+        frozenset(active),
+        endless_inputs(model, in_memory),
+        None if outputs is None else tuple(map(ascii_name, [outputs] if isinstance(outputs, str) else outputs)),
+    )
+    setup = evaluate.setup
+    attrs = {name: setup.input_attrs(name, stated_units.get(name)) for name in inputs}
+    for name, values in in_memory.items():
+        checked = values if values.size <= _FULLY_CHECKED else values.flat[:: values.size // _SAMPLED]
+        if warning := unusual(quantities[name], checked):
+            warn(warning)
+    for warning in setup.all_warnings():
+        warn(warning)
+    sizes = {dim: size for variable in inputs.values() for dim, size in variable.sizes.items()}
+    if len(in_memory) == len(inputs):
+        cells = sum(math.prod(sizes[dim] for dim in dims) for dims in evaluate.dims(inputs).values())
+        check_fits_memory(8 * cells * math.prod(setup.shape), "Pass dask-backed arrays, or run a study to a file.")
+    results = evaluate(inputs, workers, warn)
+    status = results[model.status]
+    if status.chunks is None:
+        flagged = counted(count_flags(model.status, status.data))
+        # Large arrays are only searched for a culprit once the kernels have met one.
+        if flagged and (status.data == INVALID).any():
+            _refuse_impossible(quantities, in_memory)
+            setup.check_constants({name: values for name, values in in_memory.items() if not values.ndim})
+        for sentence in flagged:
+            warn(sentence)
+    if positional:
+        # Axes without names are told apart by position alone, so every output needs them all.
+        for name, result in results.items():
+            own = {dim: result.sizes[dim] for dim in result.dims if dim not in positional} | positional
+            results[name] = result if tuple(own) == result.dims else result.set_dims(own)
+    coords |= {n: xr.Variable(v.dims, v.data, dict(v.attrs)) for n, v in option_coordinates(setup).items()}
+    for name, variable in inputs.items():
+        if name not in coords and (name not in sizes or (variable.dims == (name,) and name in in_memory)):
+            coords[name] = xr.Variable(variable.dims, variable.data, attrs[name])
+    return xr.Dataset(results, coords, common_attrs([setup]))
+
+
+@functools.lru_cache(maxsize=128)
+def prepared(
+    name: str,
+    options: tuple[tuple[str, Any], ...],
+    given: tuple[str, ...],
+    active: frozenset[str],
+    endless: tuple[tuple[str, bool], ...],
+    outputs: tuple[str, ...] | None,
+) -> ArrayModel:
+    setup = set_up(model_named(name), dict(options), given, active, branches=split_at_infinity([Branch()], endless))
+    return ArrayModel(setup, pick_outputs([setup], outputs)[0])
+
+
+def _sorted_arguments(model: Model, arguments: Mapping[str, Any]) -> tuple[dict[str, Any], ...]:
+    """The options; the inputs, with text turned into numbers; the units of that text. None means absent."""
+    option_names = ["theory", *(option.name for option in model.options)]
+    options, given, units = {}, {}, {}
+    for key, value in arguments.items():
+        name = ascii_name(key)
+        if name not in option_names and name not in model.input_by_name:
+            raise InputError(
+                f"{model.name} has no input {key!r}", suggest_input(name, model.input_by_name, option_names)
+            )
+        if name in given or name in options:
+            raise InputError(f"{name} is given twice", "Keep one spelling.")
+        if name in option_names and value is not None:
+            options[name] = value
+        elif isinstance(value, str):
+            given[name] = Entry(value, Place(key=name)).number(model.input_by_name[name].unit)
+            units[name] = (to_project_units(value) or (0, None))[1]
+        elif value is not None:
+            given[name], units[name] = in_our_units(model.input_by_name[name], value)
+    return options, given, units
+
+
+def _all_equal(values: np.ndarray, default: Any) -> bool:
+    return (
+        isinstance(default, float) and values.size > 0 and values.flat[0] == default and bool((values == default).all())
+    )
+
+
+def _refuse_impossible(quantities: Mapping[str, Input], inputs: Mapping[str, np.ndarray]) -> None:
+    """NaN inside an array is missing data, which is flagged. Alone, it is refused."""
+    for name, values in inputs.items():
+        impossible = quantities[name].impossible(values) | (values.ndim == 0 and bool(np.isnan(values)))
+        if impossible.any():
+            raise quantities[name].refusal(values[impossible][0])

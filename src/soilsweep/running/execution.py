@@ -1,0 +1,155 @@
+"""Runs a study into memory, or into a file that survives being interrupted."""
+
+import hashlib
+import logging
+import secrets
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import xarray as xr
+
+from soilsweep.engine.cluster import scheduler_for
+from soilsweep.engine.runner import Position, Runner
+from soilsweep.errors import InputError, RunError
+from soilsweep.running.plan import Plan, counted, make_plan
+from soilsweep.storage.atomic import check_not_a_source
+from soilsweep.storage.memory import MemorySink
+from soilsweep.storage.netcdf import NetcdfSink, compressed_copy
+from soilsweep.storage.workspace import Checkpoint, Workspace
+from soilsweep.storage.zarr_store import ZarrSink, is_zarr
+from soilsweep.study.space import CASE, Swept
+from soilsweep.study.study import Study
+from soilsweep.version import release
+
+CHECKPOINT_SECONDS = 0.25
+DURABLE_SECONDS = 60.0
+logger = logging.getLogger("soilsweep")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`on_progress` takes the share that is done. `note` is told how the files were read."""
+
+    warn: Callable[[str], None]
+    on_progress: Callable[[float], None] = lambda share: None
+    workers: int | None = None
+    scheduler: str | None = None
+    block_size: int | None = None
+    note: Callable[[str], None] = lambda text: None
+
+    def __post_init__(self) -> None:
+        for name, value, most in (("workers", self.workers, 1024), ("block_size", self.block_size, 2**31)):
+            if value is not None and (value != int(value) or not 1 <= value <= most):
+                raise InputError(f"{name} = {value} is impossible", f"Give a whole number from 1 to {most:,}.")
+
+
+def new_seed() -> int:
+    return secrets.randbelow(2**31)
+
+
+def run_in_memory(study: Study, settings: Settings) -> xr.Dataset:
+    plan = make_plan(study, new_seed(), settings.block_size)
+    sink = MemorySink(plan.layout)
+    runner = Runner(plan.phases, sink, Position())
+    _run(plan, runner, settings, lambda: None)
+    return sink.dataset(plan.final_attrs(runner.position.counts))
+
+
+def run_to_file(study: Study, output: Path, settings: Settings) -> None:
+    check_not_a_source(output, study.files)
+    with Workspace(output) as workspace:
+        earlier, fingerprint = workspace.load(), _fingerprint(study, settings)
+        changed = [part for part in fingerprint if earlier and earlier.fingerprint.get(part) != fingerprint[part]]
+        start = earlier if earlier and not changed else Checkpoint(fingerprint, new_seed(), Position())
+        plan = make_plan(study, start.seed, settings.block_size)
+        level = study.storage.compression
+        open_sink = partial(ZarrSink, compression=level) if is_zarr(output) else NetcdfSink
+        repacked = bool(level) and not is_zarr(output)
+        workspace.check_room(plan.layout.bytes * (1 + repacked))
+        sink: NetcdfSink | ZarrSink | None = None
+        if start is earlier:
+            with suppress(RunError):
+                sink = open_sink(workspace.data, plan.layout, create=False)
+        if sink is None:
+            if workspace.resumable:
+                reason = f"the {' and the '.join(changed)} changed" if changed else "it cannot be read"
+                logger.warning("Starting afresh: an unfinished run is there, but %s.", reason)
+            workspace.clear()
+            start = Checkpoint(fingerprint, start.seed, Position())
+            sink = open_sink(workspace.data, plan.layout, create=True)
+        try:
+            attrs = plan.final_attrs(_run_with_checkpoints(plan, sink, workspace, start, settings).counts)
+            if repacked:
+                compressed_copy(sink, plan.layout, workspace.compressed, level, attrs)
+            # Attributes change the file's structure, so a kill from here on must not lead to a resume.
+            workspace.forget()
+            sink.close(attrs)
+        finally:
+            sink.abandon()
+        workspace.publish(workspace.compressed if repacked else workspace.data)
+
+
+def _run(plan: Plan, runner: Runner, settings: Settings, after_task: Callable[[], None]) -> None:
+    def advance() -> None:
+        after_task()
+        settings.on_progress(runner.share_done)
+
+    for note in plan.notes:
+        settings.note(note)
+    for warning in plan.warnings:
+        settings.warn(warning)
+    with scheduler_for(settings.scheduler, settings.workers) as scheduler:
+        runner.run(scheduler, advance)
+    for sentence in counted(runner.position.counts):
+        settings.warn(sentence)
+
+
+def _run_with_checkpoints(
+    plan: Plan, sink: NetcdfSink | ZarrSink, workspace: Workspace, start: Checkpoint, settings: Settings
+) -> Position:
+    runner = Runner(plan.phases, sink, start.position)
+    if start.position.phase or start.position.task:
+        logger.warning("Resuming an unfinished run, %.0f%% of which is done.", 100 * runner.share_done)
+    saved = made_durable = time.monotonic()
+
+    def save(durable: bool) -> None:
+        nonlocal saved, made_durable
+        sink.flush()
+        workspace.save(Checkpoint(start.fingerprint, start.seed, runner.position), durable)
+        saved = time.monotonic()
+        made_durable = saved if durable else made_durable
+
+    def save_if_due() -> None:
+        if time.monotonic() - saved >= CHECKPOINT_SECONDS:
+            save(durable=time.monotonic() - made_durable >= DURABLE_SECONDS)
+
+    try:
+        _run(plan, runner, settings, save_if_due)
+    except InputError:
+        raise
+    except BaseException:
+        # On a full disk this fails too, and the last checkpoint stands.
+        with suppress(RunError):
+            save(durable=True)
+        raise
+    return runner.position
+
+
+def _fingerprint(study: Study, settings: Settings) -> dict[str, str]:
+    table = hashlib.sha256()
+    for name, parameter in study.space.parameters.items():
+        if isinstance(parameter.definition, Swept) and parameter.definition.dim == CASE:
+            table.update(name.encode() + parameter.definition.values[:].tobytes())
+    for header, label in study.labels.items():
+        table.update(repr((header, label.attrs, label.values.tolist())).encode())
+    return {
+        "study": hashlib.sha256(study.text.encode()).hexdigest(),
+        "case table": table.hexdigest(),
+        "version of soilsweep": release(),
+        "block size": str(settings.block_size),
+        "registered theory": " ".join(t.revision for setup in study.setups for t in setup.theories.values()).strip(),
+    }

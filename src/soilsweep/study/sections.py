@@ -1,0 +1,176 @@
+"""The blocks of a study that ask for an analysis. One table serves both the reader and the JSON Schema."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from soilsweep.reading.names import ascii_name
+from soilsweep.study.entry import Entry
+from soilsweep.study.expressions import Expression
+from soilsweep.study.parameters import read_expression
+
+MAX_SAMPLES = 10**12
+_REQUIRED: Any = object()
+_TEXTS = {"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]}
+
+
+def key(description: str, read: Callable[[Entry], Any], schema: Mapping[str, Any], default: Any = _REQUIRED) -> Any:
+    metadata = {"read": read, "schema": {"description": description, **schema}, "required": default is _REQUIRED}
+    return field(default=None if default is _REQUIRED else default, metadata=metadata)
+
+
+def _choice(description: str, *choices: str) -> Any:
+    return key(description, lambda entry: entry.choice(choices), {"enum": list(choices)}, choices[0])
+
+
+def _whole(description: str, low: int, high: int, default: int | None = None) -> Any:
+    # Editors that follow YAML 1.1 take 1e6 for a string.
+    return key(description, lambda entry: entry.whole(low, high), {"type": ["number", "string"]}, default)
+
+
+def _switch(description: str, default: bool) -> Any:
+    return key(description, lambda entry: entry.choice(("true", "false")) == "true", {"type": "boolean"}, default)
+
+
+def _seed() -> Any:
+    return _whole("Makes the samples repeatable. Without it one is drawn and recorded.", 0, 2**63 - 1)
+
+
+def _between(low: float, high: float) -> Callable[[Entry], float]:
+    def read(entry: Entry) -> float:
+        if not low < entry.number() < high:
+            raise entry.error(f"{entry.text()} is out of range", f"Give a number above {low:g} and below {high:g}.")
+        return entry.number()
+
+    return read
+
+
+def _name(entry: Entry) -> str:
+    return ascii_name(entry.text())
+
+
+def _distinct(read: Callable[[Entry], Any]) -> Callable[[Entry], tuple[Any, ...]]:
+    return lambda entry: tuple(dict.fromkeys(map(read, entry.items())))
+
+
+read_names = _distinct(_name)
+
+
+def _limit_states(entry: Entry) -> dict[str, Expression]:
+    named = entry.mapping() if isinstance(entry.value, dict) else {item.text(): item for item in entry.items()}
+    if not 0 < len(named) <= 20:
+        raise entry.error(f"there are {len(named)} limit states", "Give from 1 to 20.")
+    states = {name: read_expression(item) for name, item in named.items()}
+    for name, state in states.items():
+        if state.compares:
+            raise named[name].error("a limit state is a margin, not a comparison", "Write one such as qu - load.")
+    return states
+
+
+def _pairs(entry: Entry) -> tuple[tuple[str, str, float], ...]:
+    pairs = {}
+    for item in entry.items():
+        if len(item.items()) != 3:
+            raise item.error("a pair is two names and a coefficient", "Write pairs: [[phi, c, -0.3]].")
+        first, second, value = item.items()
+        names = frozenset((_name(first), _name(second)))
+        if len(names) < 2 or names in pairs:
+            raise item.error(f"the pair {_name(first)}, {_name(second)} repeats a name or a pair", "Remove it.")
+        if not abs(value.number()) < 1:
+            cause = f"{value.text()} cannot be the correlation of {_name(first)} and {_name(second)}"
+            raise item.error(cause, "Give one above -1 and below 1, or tie the two with an expression.")
+        pairs[names] = (_name(first), _name(second), value.number())
+    return tuple(pairs.values())
+
+
+def _compression(entry: Entry) -> int:
+    switch = {"true": 1, "false": 0}.get(entry.text().lower())
+    return entry.whole(0, 9) if switch is None else switch
+
+
+@dataclass(frozen=True)
+class Correlation:
+    pairs: tuple[tuple[str, str, float], ...] = key(
+        "[name, name, coefficient] for each correlated pair.",
+        _pairs,
+        {"type": "array", "items": {"type": "array", "minItems": 3, "maxItems": 3}},
+    )
+    space: str = _choice("What the coefficients measure.", "normal", "pearson", "spearman")
+
+
+@dataclass(frozen=True)
+class Sampling:
+    method: str = _choice("How the samples are spread.", "random", "lhs", "sobol")
+    samples: int = _whole("Samples at each point of the grid.", 1, MAX_SAMPLES, 1024)
+    seed: int | None = _seed()
+    keep: bool = _switch("false stores statistics instead of every sample.", True)
+    quantiles: tuple[float, ...] | None = key(
+        "Probabilities of the quantiles among the statistics.",
+        _distinct(_between(0, 1)),
+        {"type": ["array", "number"]},
+        None,
+    )
+
+
+@dataclass(frozen=True)
+class Reliability:
+    limit_state: Mapping[str, Expression] = key(
+        "A margin that is negative at failure. Several make a series system.",
+        _limit_states,
+        {"type": ["string", "array", "object"]},
+    )
+    method: str = _choice("How pf is found.", "monte_carlo", "form", "sorm", "importance")
+    samples: int | None = _whole("Samples at each point, or the most when target_cov is set.", 2, MAX_SAMPLES)
+    seed: int | None = _seed()
+    target_cov: float | None = key(
+        "Stop at this coefficient of variation of pf.", _between(0, 1), {"type": "number"}, None
+    )
+    target_beta: float | None = key(
+        "Report the value of solve_for that just gives this β.", _between(-math.inf, 38), {"type": "number"}, None
+    )
+    solve_for: str | None = key("The swept parameter to size for target_beta.", _name, {"type": "string"}, None)
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    output: Expression = key("An output, or an expression of outputs.", read_expression, {"type": "string"})
+    method: str = _choice("Which measure of influence.", "sobol", "morris", "local")
+    samples: int | None = _whole("Base samples for sobol; trajectories for morris.", 2, 2**32)
+    seed: int | None = _seed()
+
+
+@dataclass(frozen=True)
+class Compare:
+    output: str = key("The output to compare.", _name, {"type": "string"})
+    reference: str = key("A theory, or a column of cases.", _name, {"type": "string"})
+    include_outside_range: bool = _switch("Also count cases beyond what a theory's source covers.", False)
+
+
+@dataclass(frozen=True)
+class Reduce:
+    over: tuple[str, ...] | None = key("Dimensions to reduce. By default, every swept one.", read_names, _TEXTS, None)
+    statistics: tuple[str, ...] = key(
+        "Any of min, max and mean.",
+        _distinct(lambda entry: entry.choice(("min", "max", "mean"))),
+        _TEXTS,
+        ("min", "max", "mean"),
+    )
+
+
+@dataclass(frozen=True)
+class Storage:
+    precision: str = _choice("How per-case outputs are stored. They are computed in float64.", "float64", "float32")
+    compression: int = key("zlib level from 0 to 9; true is 1.", _compression, {"type": ["boolean", "integer"]}, 0)
+
+
+BLOCKS: dict[str, Any] = {
+    block.__name__.lower(): block
+    for block in (Correlation, Sampling, Reliability, Sensitivity, Compare, Reduce, Storage)
+}
+
+
+def read_block(block: Any, entry: Entry) -> Any:
+    keys = {item.name: item.metadata for item in fields(block)}
+    given = entry.mapping(keys, required=[name for name, spec in keys.items() if spec["required"]])
+    return block(**{name: keys[name]["read"](value) for name, value in given.items()})

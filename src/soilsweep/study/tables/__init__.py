@@ -1,5 +1,0 @@
-"""Case tables: CSV, TSV and workbooks as people save them."""
-
-from soilsweep.study.tables.reader import Table, read_table
-
-__all__ = ["Table", "read_table"]
