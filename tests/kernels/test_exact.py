@@ -5,7 +5,7 @@ import pytest
 from reference.exact import CAPACITY_CASES, NGAMMA_CASES, UNCOVERED_CASES, first_effect_of_weight, prandtl
 
 from soilsweep.graph import Program, apply, leaf
-from soilsweep.kernels.footing import exact
+from soilsweep.kernels.footing import build_splines, exact
 from soilsweep.kernels.footing.characteristics import direct_capacity
 from soilsweep.kernels.footing.exact import exact_capacity, exact_ngamma
 

@@ -13,7 +13,8 @@ from numba.extending import intrinsic
 
 from soilsweep.graph.cache import compiling
 from soilsweep.graph.nodes import Kernel
-from soilsweep.kernels.numerics.jit import OPTIONS, case_at, store_at
+from soilsweep.kernels.numerics.jit import OPTIONS
+from soilsweep.kernels.numerics.rows import case_at, store_at
 
 LOOP_SIGNATURE = types.void(types.CPointer(types.CPointer(types.float64)), types.intp)
 

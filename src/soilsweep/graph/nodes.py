@@ -1,8 +1,10 @@
 """Values that are yet to be computed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
+
+Key = TypeVar("Key", bound=Hashable)
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Kernel:
 @dataclass(frozen=True)
 class NumpyCall:
     function: Callable[..., Any]
+    outputs: int = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,19 +59,57 @@ def _node(operation: Kernel | NumpyCall, operands: tuple[Operand, ...], index: i
     return Node(operation, arguments, index, frozenset().union(*(node.leaves for node in arguments)))
 
 
-def apply_many(kernel: Any, *operands: Operand) -> tuple[Node, ...]:
-    """The outputs of a kernel, which must be bound to its own name at the top of its module."""
-    outputs = getattr(kernel, "tile_outputs", 0) or len(get_args(kernel.py_func.__annotations__["return"]))
-    operation = Kernel(kernel.__module__, kernel.__name__, outputs or 1)
+def _in_order(kernel: Any, operands: tuple[Operand, ...], named: Mapping[str, Operand]) -> tuple[Operand, ...]:
+    rest = kernel.input_names[len(operands) :]
+    if named and set(rest) != named.keys():
+        raise TypeError(f"{kernel.__name__} takes {', '.join(rest)}, and was given {', '.join(named)}")
+    return (*operands, *(named[name] for name in rest if named))
+
+
+def apply_many(kernel: Any, /, *operands: Operand, **named: Operand) -> tuple[Node, ...]:
+    """The outputs of a kernel, which must be bound to its own name at the top of its module.
+
+    Name the operands where there are many, since two that are swapped would raise nothing.
+    """
+    outputs = getattr(kernel, "tile_outputs", 0) or len(get_args(kernel.returns))
+    operation, operands = Kernel(kernel.__module__, kernel.__name__, outputs or 1), _in_order(kernel, operands, named)
     return tuple(_node(operation, operands, index) for index in range(operation.outputs))
 
 
-def apply(kernel: Any, *operands: Operand) -> Node:
+def apply(kernel: Any, /, *operands: Operand, **named: Operand) -> Node:
     """The output of a kernel that has just one."""
-    (output,) = apply_many(kernel, *operands)
+    (output,) = apply_many(kernel, *operands, **named)
     return output
 
 
 def apply_numpy(function: Callable[..., Any], *operands: Operand) -> Node:
     """The output of an elementwise function of NumPy arrays."""
     return _node(NumpyCall(function), operands)
+
+
+def apply_numpy_many(function: Callable[..., Any], outputs: int, *operands: Operand) -> tuple[Node, ...]:
+    """The same, for a function that returns several arrays."""
+    return tuple(_node(NumpyCall(function, outputs), operands, index) for index in range(outputs))
+
+
+def behind(nodes: Iterable[Node]) -> list[Node]:
+    """These nodes and all that they are computed from, each after its arguments."""
+    ordered: dict[Node, None] = {}
+    pending = list(nodes)[::-1]
+    while pending:
+        if waiting := [argument for argument in pending[-1].arguments if argument not in ordered]:
+            pending.extend(reversed(waiting))
+        else:
+            ordered[pending.pop()] = None
+    return list(ordered)
+
+
+def rewired(nodes: Mapping[Key, Node], replacement: Callable[[Node], Node | None]) -> dict[Key, Node]:
+    """The same graph, with another node wherever `replacement` gives one."""
+    new: dict[Node, Node] = {}
+    for node in behind(nodes.values()):
+        arguments = tuple(new[argument] for argument in node.arguments)
+        new[node] = replacement(node) or node
+        if new[node] is node and arguments != node.arguments and isinstance(node.operation, Kernel | NumpyCall):
+            new[node] = _node(node.operation, arguments, node.index)
+    return {key: new[node] for key, node in nodes.items()}

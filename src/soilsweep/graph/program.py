@@ -1,17 +1,19 @@
 """Evaluates a graph, each step on just the axes that its own inputs span."""
 
-from collections.abc import Callable, Hashable, Mapping
+import functools
+import operator
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import count, groupby
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic
 
 import numpy as np
 
 from soilsweep.graph.loops import loop_address
-from soilsweep.graph.nodes import Constant, Kernel, Leaf, Node, NumpyCall
+from soilsweep.graph.nodes import Constant, Kernel, Key, Leaf, Node, NumpyCall, behind
+from soilsweep.graph.plain import PlainRun
 from soilsweep.graph.tiles import TileRun
-
-Key = TypeVar("Key", bound=Hashable)
+from soilsweep.kernels.numerics.jit import IS_COMPILED
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class _Step:
 class _Stage:
     """Steps that span the same axes. `rows` maps the slots that they read or must keep to tile rows."""
 
-    run: TileRun | Callable[..., Any]
+    run: TileRun | PlainRun | NumpyCall
     reads: tuple[int, ...]
     keeps: tuple[int, ...]
     rows: dict[int, int]
@@ -42,19 +44,13 @@ def _in_order(outputs: list[Node]) -> tuple[list[_Step], dict[Node, int]]:
     steps: dict[tuple[Any, ...], _Step] = {}
     slots: dict[Node, int] = {}
     free_slot = 0
-    pending = outputs[::-1]
-    while pending:
-        node = pending[-1]
-        waiting = [argument for argument in node.arguments if argument not in slots]
-        if waiting:
-            pending.extend(reversed(waiting))
-            continue
+    for node in behind(outputs):
         key = (node.operation, tuple(slots[argument] for argument in node.arguments))
         if key not in steps:
-            width = node.operation.outputs if isinstance(node.operation, Kernel) else 1
+            width = node.operation.outputs if isinstance(node.operation, Kernel | NumpyCall) else 1
             steps[key] = _Step(*key, tuple(range(free_slot, free_slot + width)))
             free_slot += width
-        slots[pending.pop()] = steps[key].outputs[node.index]
+        slots[node] = steps[key].outputs[node.index]
     return list(steps.values()), slots
 
 
@@ -96,10 +92,12 @@ class Program(Generic[Key]):
         read_later = {slot for stage in stages for slot in stage.reads}
         for stage in stages:
             own_shape = tuple(n if stage.span >> back & 1 else 1 for back, n in enumerate(shape[::-1]))[::-1]
-            if not isinstance(stage.run, TileRun):
+            if isinstance(stage.run, NumpyCall):
                 with np.errstate(all="ignore"):
-                    value = np.require(stage.run(*(arrays[slot] for slot in stage.reads)), np.float64, ["A", "E"])
-                arrays[stage.keeps[0]] = np.broadcast_to(value, own_shape)
+                    returned = stage.run.function(*(arrays[slot] for slot in stage.reads))
+                for slot, value in zip(stage.keeps, returned if stage.run.outputs > 1 else [returned], strict=True):
+                    value = np.require(value, np.float64, ["A", "E"])
+                    arrays[slot] = value if value.shape == own_shape else np.broadcast_to(value, own_shape)
                 continue
             direct = {
                 key: array
@@ -123,19 +121,12 @@ class Program(Generic[Key]):
 
     def _schedule(self, leaf_spans: tuple[int, ...]) -> list[_Stage]:
         spans = dict(zip(self._leaves.values(), leaf_spans, strict=True)) | dict.fromkeys(self._constants, 0)
-        # A NumPy call needs whole arrays, so it ends a run of kernels. `depths` counts such breaks.
-        depths = dict.fromkeys(spans, 0)
+        steps = [step for step in self._steps if isinstance(step.operation, Kernel | NumpyCall)]
         ranked = []
-        for step in self._steps:
-            if not step.inputs and step.outputs[0] in spans:
-                continue
-            span, depth = 0, 0
-            for slot in step.inputs:
-                span, depth = span | spans[slot], max(depth, depths[slot])
-            is_call = isinstance(step.operation, NumpyCall)
+        for step, depth in zip(steps, _depths(steps), strict=True):
+            span = functools.reduce(operator.or_, (spans[slot] for slot in step.inputs), 0)
             spans |= dict.fromkeys(step.outputs, span)
-            depths |= dict.fromkeys(step.outputs, depth + is_call)
-            ranked.append(((depth, span, step.outputs[0] if is_call else -1), step))
+            ranked.append(((depth, span, step.outputs[0] if isinstance(step.operation, NumpyCall) else -1), step))
         ranked.sort(key=lambda item: item[0])
         groups = [(rank[1], [step for _, step in items]) for rank, items in groupby(ranked, lambda item: item[0])]
         stages: list[_Stage] = []
@@ -144,6 +135,26 @@ class Program(Generic[Key]):
             stages.append(_stage(steps, span, needed))
             needed.update(stages[-1].reads)
         return stages[::-1]
+
+
+def _depths(steps: list[_Step]) -> list[int]:
+    """A NumPy call needs whole arrays, so it ends a run of kernels. A step's depth counts such breaks before it."""
+    ready: dict[int, int] = {}
+    depths = []
+    for step in steps:
+        # Arithmetic on the leaves alone comes before any kernel, and so breaks nothing.
+        depth = max([ready.get(slot, -1) for slot in step.inputs], default=-1)
+        is_call = isinstance(step.operation, NumpyCall)
+        depths.append(depth if is_call else max(depth, 0))
+        ready |= dict.fromkeys(step.outputs, depth + 1 if is_call and depth >= 0 else depths[-1])
+    # A kernel waits for its first user, so that its result can stay in the tile.
+    first_use: dict[int, int] = {}
+    for position, step in reversed(list(enumerate(steps))):
+        if isinstance(step.operation, Kernel):
+            depths[position] = min((first_use[s] for s in step.outputs if s in first_use), default=depths[position])
+        for slot in step.inputs:
+            first_use[slot] = min(first_use.get(slot, depths[position]), depths[position])
+    return depths
 
 
 def _rows(steps: list[_Step], reads: tuple[int, ...], needed: set[int]) -> dict[int, int]:
@@ -160,13 +171,14 @@ def _rows(steps: list[_Step], reads: tuple[int, ...], needed: set[int]) -> dict[
 
 def _stage(steps: list[_Step], span: int, needed: set[int]) -> _Stage:
     if isinstance(steps[0].operation, NumpyCall):
-        return _Stage(steps[0].operation.function, steps[0].inputs, steps[0].outputs, {}, span)
+        return _Stage(steps[0].operation, steps[0].inputs, steps[0].outputs, {}, span)
     made = {slot for step in steps for slot in step.outputs}
     reads = tuple(dict.fromkeys(slot for step in steps for slot in step.inputs if slot not in made))
     rows = _rows(steps, reads, needed)
-    loops = [
-        (loop_address(step.operation, len(step.inputs)), [rows[slot] for slot in step.inputs + step.outputs])
-        for step in steps
-        if isinstance(step.operation, Kernel)
+    kernels = [
+        (s.operation, [rows[slot] for slot in s.inputs + s.outputs]) for s in steps if isinstance(s.operation, Kernel)
     ]
+    if not IS_COMPILED:
+        return _Stage(PlainRun(kernels), reads, tuple(made & needed), rows, span)
+    loops = [(loop_address(kernel, len(own) - kernel.outputs), own) for kernel, own in kernels]
     return _Stage(TileRun(loops), reads, tuple(made & needed), rows, span)

@@ -38,6 +38,7 @@ def prandtl_factors(sine: float, cosine: float, t: float) -> Pair:
 
 @formula
 def prandtl_nc_nq(phi: float) -> Pair:
+    """Nc = (Nq − 1) cot φ and Nq = Kp e^(π tan φ): Prandtl and Reissner, in Zheng (1979), eq. 1-3."""
     return prandtl_factors(*friction(phi))
 
 

@@ -7,8 +7,17 @@ import math
 
 from soilsweep.kernels.numerics.jit import formula
 
-MEANINGS = ("ok", "outside_range", "not_applicable", "invalid", "no_equilibrium", "no_plastic_zone", "not_converged")
-OK, OUTSIDE_RANGE, NOT_APPLICABLE, INVALID, NO_EQUILIBRIUM, NO_PLASTIC_ZONE, NOT_CONVERGED = map(
+MEANINGS: tuple[str, ...] = (
+    "ok",
+    "outside_range",
+    "not_applicable",
+    "invalid",
+    "no_equilibrium",
+    "no_plastic_zone",
+    "not_converged",
+)
+MEANINGS += ("raised",)
+OK, OUTSIDE_RANGE, NOT_APPLICABLE, INVALID, NO_EQUILIBRIUM, NO_PLASTIC_ZONE, NOT_CONVERGED, RAISED = map(
     float, range(len(MEANINGS))
 )
 
@@ -19,6 +28,14 @@ def worse(first: float, second: float) -> float:
     status = max(first, second)
     status = NOT_APPLICABLE if (first == NOT_APPLICABLE) | (second == NOT_APPLICABLE) else status
     return INVALID if (first == INVALID) | (second == INVALID) else status
+
+
+@formula
+def inherited(own: float, upstream: float) -> float:
+    """The status of a model that takes another's output. An input that is missing for a known reason has that one."""
+    if upstream <= OUTSIDE_RANGE:
+        return max(own, upstream)
+    return upstream if own == INVALID else own
 
 
 @formula
@@ -41,4 +58,5 @@ def flag_not_finite(status: float, value: float) -> float:
 
 @formula
 def blank_if_failed(value: float, status: float, blank: float) -> float:
+    """The value, unless the status says that the case has no result."""
     return value if status <= OUTSIDE_RANGE else blank

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from soilsweep.graph import Node, apply_many
+from soilsweep.graph import Node, Operand, apply_many
 from soilsweep.kernels.deep import baligh, cavity
 from soilsweep.models.glossary import COHESION, PHI, SHEAR_MODULUS, VOLUMETRIC_STRAIN
 from soilsweep.models.spec import Input, Model, Option, Output, Theory
@@ -12,8 +12,8 @@ from soilsweep.models.wiring import Wiring
 _EXPANSION = ("pu", "Fc", "Fq", "Ir", "Irr", "plastic_radius")
 
 
-def _soil(wiring: Wiring) -> tuple[Node, ...]:
-    return wiring["phi"], wiring["c"], wiring["p0"], wiring["G"]
+def _soil(wiring: Wiring, dimensions: float) -> dict[str, Operand]:
+    return {**wiring.named("phi", "c", "p0", "G"), "strain": wiring["volumetric_strain"], "dimensions": dimensions}
 
 
 def _expansion(wiring: Wiring, results: tuple[Node, ...]) -> dict[str, Node]:
@@ -21,25 +21,28 @@ def _expansion(wiring: Wiring, results: tuple[Node, ...]) -> dict[str, Node]:
     return dict(zip(_EXPANSION, results[:-1], strict=True))
 
 
-def _vesic(wiring: Wiring, dimensions: float) -> dict[str, Node]:
-    soil, strain = _soil(wiring), wiring["volumetric_strain"]
+def _vesic(wiring: Wiring, dimensions: float) -> dict[str, Operand]:
+    soil = _soil(wiring, dimensions)
     if "bulk_modulus" in wiring.active:
-        strain, verdict = apply_many(cavity.compatible_strain, *soil, strain, wiring["bulk_modulus"], dimensions)
+        soil["strain"], verdict = apply_many(cavity.compatible_strain, **soil, bulk_modulus=wiring["bulk_modulus"])
         wiring.flag(verdict)
-    outputs = _expansion(wiring, apply_many(cavity.vesic_cavity, *soil, strain, dimensions))
+    outputs = _expansion(wiring, apply_many(cavity.vesic_cavity, **soil))
     pressure, verdict = apply_many(
-        cavity.excess_pore_pressure, *soil[:3], outputs["plastic_radius"], wiring["radius"], wiring["Af"], dimensions
+        cavity.excess_pore_pressure,
+        **wiring.named("phi", "c", "p0", "radius", "Af"),
+        plastic_radius=outputs["plastic_radius"],
+        dimensions=dimensions,
     )
     if wiring.given & {"radius", "Af"}:
         wiring.flag(verdict)
-    return outputs | {"excess_pore_pressure": pressure, "mean_strain": strain}
+    return {**outputs, "excess_pore_pressure": pressure, "mean_strain": soil["strain"]}
 
 
-def _baligh(wiring: Wiring, dimensions: float) -> dict[str, Node]:
-    strain, envelope = wiring["volumetric_strain"], (wiring["curvature"], wiring["reference_stress"])
-    results = apply_many(baligh.baligh_cavity, *_soil(wiring), strain, *envelope, dimensions)
+def _baligh(wiring: Wiring, dimensions: float) -> dict[str, Operand]:
+    soil = _soil(wiring, dimensions)
+    results = apply_many(baligh.baligh_cavity, **soil, **wiring.named("curvature", "reference_stress"))
     wiring.only_without("bulk_modulus")
-    return _expansion(wiring, results) | {"mean_strain": strain}
+    return {**_expansion(wiring, results), "mean_strain": soil["strain"]}
 
 
 def _wire(wiring: Wiring) -> dict[str, Node]:

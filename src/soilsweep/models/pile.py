@@ -13,15 +13,15 @@ from soilsweep.models.wiring import Wiring
 
 
 def _berezantzev(wiring: Wiring, q: Node) -> dict[str, Node]:
-    qp, alpha, verdict = apply_many(pile.berezantzev_pile, *map(wiring.__getitem__, ("phi", "c", "gamma", "B", "D")), q)
+    qp, alpha, verdict = apply_many(pile.berezantzev_pile, **wiring.named("phi", "c", "gamma", "B", "D"), q=q)
     wiring.flag(verdict)
     Ak, Bk, _ = apply_many(pile.berezantzev_factors, wiring["phi"])
     return {"qp": qp, "Ak": Ak, "Bk": Bk, "alpha_T": alpha}
 
 
 def _vesic(wiring: Wiring, q: Node) -> dict[str, Node]:
-    soil = (wiring["phi"], wiring["c"], q, wiring["G"], wiring["volumetric_strain"], at_rest(wiring, wiring["phi"]))
-    qp, _, Nsigma, _, _, verdict = apply_many(pile.vesic_pile, *soil)
+    soil = wiring.named("phi", "c", "G") | {"strain": wiring["volumetric_strain"], "K0": at_rest(wiring, wiring["phi"])}
+    qp, _, Nsigma, _, _, verdict = apply_many(pile.vesic_pile, **soil, q=q)
     wiring.flag(verdict)
     return {"qp": qp, "Nsigma": Nsigma}
 

@@ -43,6 +43,10 @@ class Wiring:
         value = self.as_given(name)
         return apply(radians, value) if self.model.input_by_name[name].unit == "degree" else value
 
+    def named(self, *names: str) -> dict[str, Node]:
+        """Inputs to pass to a kernel that calls them by the same names."""
+        return {name: self[name] for name in names}
+
     def as_given(self, name: str) -> Node:
         default = self.model.input_by_name[name].default
         return as_node(default) if name not in self.active and isinstance(default, float) else leaf(name)

@@ -19,7 +19,7 @@ from soilsweep.report.style import label, label_axis, legend_below, line_styles,
 
 At = Mapping[str, Any] | None
 CURVE_POINTS, MAP_POINTS, MOST_CURVES = 400, 70, 28
-_FLAG_COLOURS = (style.SKY, style.ORANGE, "#dddddd", style.GREEN, "#ffffff", style.PINK, style.BLUE)
+_FLAG_COLOURS = (style.SKY, style.ORANGE, "#dddddd", style.GREEN, "#ffffff", style.PINK, style.BLUE, style.VERMILION)
 
 
 def free_axes(dataset: xr.Dataset, name: str, chosen: list[str | None], at: At) -> list[str]:
@@ -166,7 +166,9 @@ def mechanism_map(
         figure, axes, part, grid = map_section(dataset, [flag], x, y, at, flag)
     meanings, codes = dataset[flag].attrs["flag_meanings"].split(), np.atleast_2d(part[flag].values)
     edges = [np.array([-0.5, 0.5]) if len(values) == 1 else _edges(values) for values in grid]
-    axes.pcolormesh(*edges, codes, cmap=ListedColormap(_FLAG_COLOURS), vmin=-0.5, vmax=6.5, rasterized=True)
+    axes.pcolormesh(
+        *edges, codes, cmap=ListedColormap(_FLAG_COLOURS), vmin=-0.5, vmax=len(_FLAG_COLOURS) - 0.5, rasterized=True
+    )
     present = np.unique(codes)
     keys = [Patch(facecolor=_FLAG_COLOURS[code], edgecolor=style.GREY) for code in present]
     legend_below(figure, keys, [meanings[code] for code in present])

@@ -53,7 +53,7 @@ def cavity_fc(sine: float, cosine: float, extent: float, dimensions: float) -> f
 
 @formula
 def vesic_cavity(phi: float, c: float, p0: float, G: float, strain: float, dimensions: float) -> Expansion:
-    """pu, Fc, Fq, Ir, Irr, Rp/Ru and a status, for a mean volumetric `strain` (compression positive)."""
+    """pu = c Fc + p₀ Fq in kPa, then Fc, Fq, Ir, Irr, Rp/Ru and a status. `strain` is positive in compression."""
     sine, cosine, t = friction(phi)
     Ir = rigidity_index(G, c, p0, t)
     Irr, extent, status = plastic_zone(Ir, cosine, strain, dimensions)

@@ -83,11 +83,13 @@ def meyerhof_nc_nq(phi: float, omega: float, m: float, semi_angle: float) -> Pai
 
 @formula
 def _dot(first: Pair, second: Pair) -> float:
+    """The scalar product of two vectors."""
     return first[0] * second[0] + first[1] * second[1]
 
 
 @formula
 def _cross(first: Pair, second: Pair) -> float:
+    """The moment of the second vector, acting at the end of the first."""
     return first[0] * second[1] - first[1] * second[0]
 
 

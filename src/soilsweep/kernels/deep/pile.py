@@ -54,17 +54,19 @@ def _cell(position: float, count: int) -> tuple[int, float]:
 
 @formula
 def _column(phi: float) -> tuple[int, float]:
+    """The table's column below φ, and the share of the way to the next. Columns are 2° apart, from 23°."""
     return _cell(phi * (90 / math.pi) - 11.5, _COLUMNS)
 
 
 @formula
 def _between(first: float, second: float, share: float) -> float:
+    """Linear interpolation."""
     return first + share * (second - first)
 
 
 @formula
 def berezantzev_factors(phi: float) -> Triple:
-    """Ak, Bk and a status."""
+    """Ak and Bk, interpolated in SP 24.13330.2011, Table 7.7 (second-hand), and a status."""
     k, share = _column(phi)
     status = OK if share == share else NOT_APPLICABLE
     return _between(_AK[k], _AK[k + 1], share), _between(_BK[k], _BK[k + 1], share), status

@@ -43,12 +43,14 @@ _MOST_LINES_PER_DENSITY = 2000
 
 @formula
 def is_covered(phi: float, c: float, q: float, gamma_B: float, rough: float) -> bool:
+    """Whether the solver takes these inputs: finite, not negative, and φ within its range."""
     in_range = (phi >= 0) & (phi <= LARGEST_PHI) & (c + q + gamma_B < math.inf)
     return in_range & (c >= 0) & (q >= 0) & (gamma_B >= 0) & ((rough == 0) | (rough == 1))
 
 
 @solver
 def _unit_ground(phi: float, strength: float, gradient: float, rough: float) -> Ground:
+    """The soil scaled so that its strength and the gradient of that add up to 1."""
     total = strength + gradient
     least = _LEAST_STRENGTH * tan(phi) * (gradient / total)
     return make_ground(phi, max(strength / total, least), gradient / total, rough)
@@ -99,6 +101,7 @@ def _interpolate(points: np.ndarray, values: np.ndarray, at: float) -> float:
 
 @formula
 def _at_unit_width(rows: np.ndarray, column: int) -> float:
+    """One column of the last four α lines, interpolated to a half-width of ½."""
     return _interpolate(rows[-4:, _HALF_WIDTH], rows[-4:, column], 0.5)
 
 
@@ -153,6 +156,7 @@ def direct_capacity(phi: float, c: float, q: float, gamma_B: float, rough: float
 
 @solver
 def direct_ngamma(phi: float, rough: float) -> float:
+    """Nγ = qu / (½γB) for c = q = 0, by the method of characteristics (Sokolovskii; Martin 2005)."""
     return direct_capacity(phi, 0.0, 0.0, 2.0, rough)
 
 

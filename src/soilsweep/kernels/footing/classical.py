@@ -9,6 +9,7 @@ from soilsweep.kernels.soil import passive_coefficient, rankine_half_angle
 
 @formula
 def superposed_capacity(c: float, q: float, gamma_B: float, Nc: float, Nq: float, Ngamma: float) -> float:
+    """qu = c Nc + q Nq + ½ γB Nγ, in kPa (Terzaghi 1943)."""
     return c * Nc + q * Nq + 0.5 * gamma_B * Ngamma
 
 
@@ -44,6 +45,7 @@ def prandtl_terzaghi_ngamma(sine: float, cosine: float, t: float, Nc: float) -> 
 
 @formula
 def prandtl_taylor_ngamma(sine: float, t: float, Nc: float) -> float:
+    """Nγ = (Nq − 1) √Kp: Taylor's correction, in Zheng (1979), eq. 1-9."""
     return Nc * t * math.sqrt(passive_coefficient(sine))
 
 
@@ -61,9 +63,11 @@ def stretched_angle_ngamma(phi: float, t: float, Nc: float, stretch: float) -> f
 
 @formula
 def vesic_ngamma(t: float, Nc: float) -> float:
+    """Nγ = 2 (Nq + 1) tan φ: Vesić (1973), in Zhao et al. (2020), eq. 6b."""
     return 2 * (Nc * t + 2) * t
 
 
 @formula
 def michalowski_ngamma(t: float) -> float:
+    """Nγ = tan φ exp(0.66 + 5.11 tan φ): Michalowski (1997), in Zhao et al. (2020), eq. 21."""
     return t * exp(0.66 + 5.11 * t)

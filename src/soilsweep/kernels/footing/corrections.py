@@ -1,6 +1,6 @@
 """Each author's factors for shape, depth, inclined load and compressibility, in the order c, q, γ.
 
-`aspect` is the effective width over the effective length: 0 for a strip.
+`aspect`, r, is the effective width over the effective length: 0 for a strip. Every source is cited second-hand.
 """
 
 import math
@@ -14,6 +14,7 @@ _TEN_DEGREES = math.radians(10)
 
 @formula
 def terzaghi_shape(aspect: float, gamma_loss: float) -> Triple:
+    """sc = 1 + 0.3r, sq = 1, sγ = 1 − 0.2r, or 1 − 0.4r for a circle (Terzaghi 1943)."""
     return 1 + 0.3 * aspect, 1.0, 1 - gamma_loss * aspect
 
 
@@ -26,16 +27,19 @@ def _meyerhof_factors(phi: float, gain: float) -> Triple:
 
 @formula
 def meyerhof_shape(phi: float, aspect: float) -> Triple:
+    """sc = 1 + 0.2 Kp r; sq = sγ = 1 + 0.1 Kp r (Meyerhof 1963)."""
     return _meyerhof_factors(phi, passive_coefficient(friction(phi)[0]) * aspect)
 
 
 @formula
 def meyerhof_depth(phi: float, D: float, width: float) -> Triple:
+    """dc = 1 + 0.2 √Kp D/B′; dq = dγ = 1 + 0.1 √Kp D/B′ (Meyerhof 1963)."""
     return _meyerhof_factors(phi, math.sqrt(passive_coefficient(friction(phi)[0])) * D / width)
 
 
 @formula
 def meyerhof_inclination(phi: float, vertical: float, horizontal: float) -> Triple:
+    """ic = iq = (1 − a/90°)² and iγ = (1 − a/φ)², for a load that leans at a (Meyerhof 1963)."""
     lean = atan(abs(horizontal) / vertical)
     common = (1 - lean / (0.5 * math.pi)) ** 2
     return common, common, 1.0 if lean == 0 else clip(1 - lean / phi, 0.0, 1.0) ** 2
@@ -43,19 +47,24 @@ def meyerhof_inclination(phi: float, vertical: float, horizontal: float) -> Trip
 
 @formula
 def vesic_shape(phi: float, aspect: float) -> Triple:
+    """sc = 1 + r Nq/Nc, sq = 1 + r tan φ, sγ = 1 − 0.4r (Vesić 1975)."""
     Nc, Nq = prandtl_nc_nq(phi)
     return 1 + Nq / Nc * aspect, 1 + tan(phi) * aspect, 1 - 0.4 * aspect
 
 
 @formula
 def hansen_shape(phi: float, aspect: float) -> Triple:
+    """sc = 1 + r Nq/Nc, sq = 1 + r sin φ, sγ = 1 − 0.4r (Hansen 1970)."""
     cohesive, _, weight = vesic_shape(phi, aspect)
     return cohesive, 1 + friction(phi)[0] * aspect, weight
 
 
 @formula
 def eurocode7_shape(phi: float, aspect: float) -> Triple:
-    """The drained sc is (sq Nq − 1)/(Nq − 1), with tan φ divided out."""
+    """sq = 1 + r sin φ, sγ = 1 − 0.3r and sc = (sq Nq − 1)/(Nq − 1), with tan φ divided out (EN 1997-1:2004, Annex D).
+
+    At φ = 0, sc = 1 + 0.2r.
+    """
     sine, cosine, _ = friction(phi)
     Nc, Nq = prandtl_nc_nq(phi)
     return 1 + (0.2 if phi == 0 else cosine * Nq / Nc) * aspect, 1 + sine * aspect, 1 - 0.3 * aspect
@@ -63,7 +72,10 @@ def eurocode7_shape(phi: float, aspect: float) -> Triple:
 
 @formula
 def hansen_depth(phi: float, D: float, width: float) -> Triple:
-    """Vesić adopted these."""
+    """dc = 1 + 0.4k and dq = 1 + 2 tan φ (1 − sin φ)² k, with k = D/B, or atan(D/B) above 1 (Hansen 1970).
+
+    Vesić adopted these.
+    """
     sine, _, t = friction(phi)
     embedment = D / width if D / width <= 1 else atan(D / width)
     return 1 + 0.4 * embedment, 1 + 2 * t * (1 - sine) ** 2 * embedment, 1.0
@@ -82,6 +94,7 @@ def _power_of_rest(t: float, adhesion: float, vertical: float, horizontal: float
 
 @formula
 def _cohesion_factor(phi: float, iq: float, loss: float) -> float:
+    """ic = iq − (1 − iq)/(Nc tan φ), where `loss` is (1 − iq) cot φ."""
     return clip(iq - loss / prandtl_nc_nq(phi)[0], 0.0, 1.0)
 
 
@@ -96,6 +109,10 @@ def _undrained_inclination(adhesion: float, horizontal: float) -> float:
 def vesic_inclination(
     phi: float, adhesion: float, vertical: float, horizontal: float, aspect: float, lengthwise: float
 ) -> Triple:
+    """iq = (1 − x)^m and iγ = (1 − x)^(m+1), with x = T/(V + A′c cot φ) (Vesić 1975).
+
+    m = (2 + r)/(1 + r), or (1 + 2r)/(1 + r) for a load along the longer side. `adhesion` is A′c, in the loads' unit.
+    """
     power = ((2 * aspect + 1) if lengthwise else (2 + aspect)) / (1 + aspect)
     iq, loss = _power_of_rest(tan(phi), adhesion, vertical, abs(horizontal), power)
     igamma, _ = _power_of_rest(tan(phi), adhesion, vertical, abs(horizontal), power + 1)
@@ -106,12 +123,14 @@ def vesic_inclination(
 def eurocode7_inclination(
     phi: float, adhesion: float, vertical: float, horizontal: float, aspect: float, lengthwise: float
 ) -> Triple:
+    """Vesić's factors, but ic = ½ + ½ √(1 − T/(A′c)) at φ = 0 (EN 1997-1:2004, Annex D)."""
     ic, iq, igamma = vesic_inclination(phi, adhesion, vertical, horizontal, aspect, lengthwise)
     return _undrained_inclination(adhesion, abs(horizontal)) if phi == 0 else ic, iq, igamma
 
 
 @formula
 def hansen_inclination(phi: float, adhesion: float, vertical: float, horizontal: float) -> Triple:
+    """iq = (1 − 0.5x)⁵ and iγ = (1 − 0.7x)⁵, with x = T/(V + A′c cot φ) (Hansen 1970)."""
     iq, loss = _power_of_rest(tan(phi), adhesion, vertical, 0.5 * abs(horizontal), 5.0)
     igamma, _ = _power_of_rest(tan(phi), adhesion, vertical, 0.7 * abs(horizontal), 5.0)
     ic = _undrained_inclination(adhesion, abs(horizontal)) if phi == 0 else _cohesion_factor(phi, iq, loss)
@@ -122,7 +141,12 @@ def hansen_inclination(phi: float, adhesion: float, vertical: float, horizontal:
 def vesic_compressibility(
     phi: float, c: float, G: float, q: float, stress_below: float, aspect: float
 ) -> tuple[float, float, float, float, float]:
-    """The factors for c and for q and γ; Ir; critical Ir; 1 where Ir falls short of it."""
+    """The factors for c and for q and γ; Ir; critical Ir; 1 where Ir falls short of it (Vesić 1973).
+
+    critical Ir = ½ exp[(3.30 − 0.45r) cot(45° − φ/2)]
+    rq = rγ = exp[(−4.4 + 0.6r) tan φ + 3.07 sin φ log₁₀(2 Ir)/(1 + sin φ)]
+    rc = rq − (1 − rq)/(Nc tan φ), or 0.32 + 0.12r + 0.60 log₁₀ Ir at φ = 0
+    """
     sine, cosine, t = friction(phi)
     sin_beta, cos_beta = rankine_half_angle(sine, cosine)
     rigidity = rigidity_index(G, c, q + stress_below, t)

@@ -35,6 +35,7 @@ def share_axis(t: float, along_phi: float) -> Pair:
 
 @formula
 def _weight_factor(t: float, strength: float, gradient: float, rough: float) -> float:
+    """H of this module's formula, from the spline of its logarithm."""
     along_phi = friction_position(t)
     balance, start = share_axis(t, along_phi)
     share = strength / (strength + balance * gradient) if strength > 0 else 0.0
@@ -61,4 +62,5 @@ def exact_capacity(phi: float, c: float, q: float, gamma_B: float, rough: float)
 
 @formula
 def exact_ngamma(phi: float, rough: float) -> float:
+    """Nγ = qu / (½γB) for c = q = 0, from the spline through our solutions by characteristics."""
     return exact_capacity(phi, 0.0, 0.0, 2.0, rough)

@@ -12,12 +12,14 @@ Effective = tuple[float, float, float, float]
 
 @formula
 def effective_strip(B: float, eB: float) -> Effective:
+    """B′ = B − 2e, the width on which the load is central (Meyerhof 1953, second-hand)."""
     width = B - 2 * abs(eB)
     return width, 0.0, width, 0.0
 
 
 @formula
 def effective_rectangle(B: float, L: float, eB: float, eL: float) -> Effective:
+    """B′ = B − 2eB and L′ = L − 2eL, the shorter of them taken as the width (Meyerhof 1953, second-hand)."""
     across, along = B - 2 * abs(eB), L - 2 * abs(eL)
     width = min(across, along)
     return width, width / max(across, along), across * along, 1.0 if across > along else 0.0
@@ -34,6 +36,7 @@ def effective_circle(B: float, eB: float, eL: float) -> Effective:
 
 @formula
 def shorter_side(B: float, L: float) -> float:
+    """The full width, by which depth factors measure."""
     return min(B, L)
 
 
@@ -57,4 +60,5 @@ def undrained_overburden(q: float, phi: float, D: float, water_depth: float) -> 
 
 @formula
 def sliding_margin(phi: float, c: float, area: float, vertical: float, horizontal: float) -> float:
+    """V tan φ + A′c − |T|, which is negative where the base slides."""
     return vertical * tan(phi) + area * c - abs(horizontal)

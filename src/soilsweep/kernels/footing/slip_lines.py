@@ -45,12 +45,14 @@ class Point(NamedTuple):
 
 @formula
 def _direction(angle: float) -> complex:
+    """The unit vector at this angle."""
     sine, cosine = sincos(angle)
     return complex(cosine, sine)
 
 
 @solver
 def make_ground(phi: float, strength: float, gradient: float, rough: float) -> Ground:
+    """The soil's constants, and the direction of the major stress under a rough or a smooth base."""
     sine, cosine, t = friction(phi)
     base_angle = -(math.pi / 4 + phi / 2) if rough else 0.0
     return Ground(strength, gradient, sine, cosine, t, _direction(math.pi / 4 - phi / 2), base_angle)
@@ -58,18 +60,21 @@ def make_ground(phi: float, strength: float, gradient: float, rough: float) -> G
 
 @formula
 def _read(line: np.ndarray, row: int) -> Point:
+    """One point of an α line."""
     major = complex(line[row, COS], line[row, SIN])
     return Point(line[row, X], line[row, Z], line[row, PRESSURE], line[row, ROOT_STRENGTH], major)
 
 
 @formula
 def _write(line: np.ndarray, row: int, point: Point) -> None:
+    """Stores one point of an α line."""
     line[row, X], line[row, Z], line[row, PRESSURE], line[row, ROOT_STRENGTH] = point[:4]
     line[row, COS], line[row, SIN] = point.major.real, point.major.imag
 
 
 @formula
 def _cross(first: complex, second: complex) -> float:
+    """The sine of the angle between two unit vectors."""
     return first.real * second.imag - first.imag * second.real
 
 
@@ -96,6 +101,7 @@ def _along_alpha(ground: Ground, start: Point, x: float, z: float, major: comple
 
 @formula
 def _difference(old: Point, new: Point) -> float:
+    """How far one iteration moved a point's strength and the direction of its major stress."""
     return abs(new.root_strength - old.root_strength) / new.root_strength + abs(_cross(old.major, new.major))
 
 
@@ -198,6 +204,7 @@ def thinned(line: np.ndarray, spacing: float) -> np.ndarray:
 
 @formula
 def _vertical_and_shear(ground: Ground, point: Point) -> Pair:
+    """σzz and σxz at a point, from its Mohr circle."""
     deviator = point.root_strength**2 * ground.cosine * point.major * point.major
     return point.pressure + deviator.real, deviator.imag
 

@@ -7,17 +7,20 @@ they lose all their digits as φ → 0. Throughout, sine, cosine and t are those
 import math
 
 from soilsweep.kernels.numerics.elementary import clip, exp_and_exprel, polynomial, sincos, tan
-from soilsweep.kernels.numerics.jit import Pair, Rows, case_at, formula, tiled
+from soilsweep.kernels.numerics.jit import Pair, Rows, formula, tiled
+from soilsweep.kernels.numerics.rows import case_at
 from soilsweep.kernels.soil import friction, rankine_half_angle
 
 
 @formula
 def smooth_wedge_angle(phi: float) -> float:
+    """ψ = 45° + φ/2, that of Prandtl's wedge."""
     return 0.25 * math.pi + 0.5 * phi
 
 
 @formula
 def fan_angle(phi: float, psi: float) -> float:
+    """The angle 135° + φ/2 − ψ, from the wedge's face to Rankine's passive zone."""
     return 0.75 * math.pi + 0.5 * phi - psi
 
 
@@ -37,14 +40,20 @@ def fan_growth(phi: float, psi: float, t: float) -> Pair:
 
 @formula
 def wedge_nc_nq(sine: float, cosine: float, t: float, T: float, growth: float, gain: float) -> Pair:
-    """Terzaghi (1943); Liu & Cheng (2021), eq. 23-1 and 23-2. `growth` and `gain` are from `fan_growth`."""
+    """Nq = (1 + t tan ψ)(1 + sin φ) e^(2αt), and Nc = (Nq − 1)/t with t divided out.
+
+    Terzaghi (1943); Liu & Cheng (2021), eq. 23-1 and 23-2. `growth` and `gain` are from `fan_growth`.
+    """
     Nc = (T * (1 + sine) + cosine) * growth**2 + gain * (growth + 1)
     return Nc, 1 + t * Nc
 
 
 @formula
 def liu_cheng_ngamma(sine: float, t: float, cos_beta: float, cos_psi: float, T: float, growth: float) -> float:
-    """Liu & Cheng (2021), eq. 23-3."""
+    """Nγ = t [3 + tan²ψ − 6t tan ψ + 4 (1 + t tan ψ)(1 + 2 sin φ) e^(3αt) cos β / cos ψ] / (18t² + 2).
+
+    Rearranged from Liu & Cheng (2021), eq. 23-3.
+    """
     passive = 4 * (1 + t * T) * (1 + 2 * sine) * growth**3 * cos_beta
     return t * ((3 + T * (T - 6 * t)) * cos_psi + passive) / ((18 * t * t + 2) * cos_psi)
 
@@ -64,7 +73,11 @@ def cheng_qiu_nc_ngamma(phi: float, psi: float, Nc: float, Ngamma: float) -> Pai
 def zhao_nq_ngamma(
     cosine: float, t: float, cos_beta: float, sin_psi: float, cos_psi: float, T: float, growth: float, weight: float
 ) -> Pair:
-    """Zhao, Ma & Fang (2020), from eq. 15 and 16. `weight` multiplies the wedge's own term, tan ψ."""
+    """Zhao, Ma & Fang (2020), from eq. 15 and 16. With k = 1 + t tan ψ and E = e^(2αt):
+
+    Nq = k [E (cos β + sin ψ) − sin ψ]
+    Nγ = k [cos φ e^(3αt) / (3 cos ψ) + tan ψ sin ψ (E − 1)] − weight × tan ψ
+    """
     shear = sin_psi * (growth**2 - 1)
     Nq = (1 + t * T) * (growth**2 * cos_beta + shear)
     return Nq, (1 + t * T) * (cosine * growth**3 / (3 * cos_psi) + T * shear) - weight * T

@@ -10,9 +10,8 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from soilsweep.kernels.numerics.jit import Pair, formula
+from soilsweep.kernels.numerics.jit import Pair, formula, machine_code
 
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(8))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(9))
@@ -27,7 +26,7 @@ _SHIFT = 2.0**52
 _EXPONENT_BIAS = 1023.0
 
 
-@intrinsic
+@machine_code(np.polynomial.polynomial.polyval)
 def polynomial(typing_context: Any, x: Any, coefficients: Any) -> Any:
     """Of a tuple of floats, constant term first. Horner's rule on the even and odd terms runs side by side."""
 
@@ -44,24 +43,26 @@ def polynomial(typing_context: Any, x: Any, coefficients: Any) -> Any:
     return types.float64(types.float64, coefficients), generate
 
 
-@intrinsic
+@machine_code(lambda x: np.float64(x).view(np.int64))
 def _bits(typing_context: Any, x: Any) -> Any:
     return types.int64(types.float64), lambda _, builder, __, args: builder.bitcast(args[0], ir.IntType(64))
 
 
-@intrinsic
+@machine_code(lambda bits: np.int64(bits).view(np.float64))
 def _from_bits(typing_context: Any, bits: Any) -> Any:
     return types.float64(types.int64), lambda _, builder, __, args: builder.bitcast(args[0], ir.DoubleType())
 
 
 @formula
 def clip(x: float, low: float, high: float) -> float:
+    """x, kept between the two limits."""
     x = low if x < low else x
     return high if x > high else x
 
 
 @formula
 def radians(angle: float) -> float:
+    """Of an angle in degrees."""
     return angle * (math.pi / 180)
 
 
@@ -78,6 +79,7 @@ def sincos(x: float) -> Pair:
 
 @formula
 def tan(x: float) -> float:
+    """Of an angle in radians."""
     sine, cosine = sincos(x)
     return sine / cosine
 
@@ -95,11 +97,13 @@ def exp_and_exprel(x: float) -> Pair:
 
 @formula
 def exp(x: float) -> float:
+    """eˣ."""
     return exp_and_exprel(x)[0]
 
 
 @formula
 def exprel(x: float) -> float:
+    """(eˣ − 1)/x, which is 1 at x = 0."""
     return exp_and_exprel(x)[1]
 
 
@@ -117,6 +121,7 @@ def log(x: float) -> float:
 
 @formula
 def atan(x: float) -> float:
+    """In radians."""
     size = clip(abs(x), 0.0, 1e150)
     # Turn back by the nearest multiple of π/8, which leaves at most tan(π/16) for the series.
     turn, slope = (math.pi / 8, math.sqrt(2) - 1) if size > 0.1989 else (0.0, 0.0)

@@ -4,11 +4,11 @@ It works in u = x / (1 + |x|), with x = tan θ: u is nearly proportional to θ, 
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 from soilsweep.kernels.numerics.elementary import clip
-from soilsweep.kernels.numerics.jit import Rows, case_at, formula, tiled
+from soilsweep.kernels.numerics.jit import Rows, formula, tiled
+from soilsweep.kernels.numerics.rows import case_at
 
 # The last step is 2⁻²⁶ of the range, 2 × 10⁻⁶ degrees at most. Rounding hides anything finer.
 _RESOLUTION = 26
@@ -16,16 +16,18 @@ _RESOLUTION = 26
 
 @formula
 def to_search_scale(x: float) -> float:
+    """u = x / (1 + |x|)."""
     x = clip(x, -1e12, 1e12)
     return x / (1 + abs(x))
 
 
 @formula
 def from_search_scale(u: float) -> float:
+    """x = u / (1 − |u|)."""
     return u / (1 - abs(u))
 
 
-def grid_search(name: str, profile: Callable[..., float], coarse_halvings: int) -> Any:
+def grid_search(name: str, profile: Any, coarse_halvings: int) -> Any:
     """A kernel, to be bound to `name` beside `profile`, that maximises `profile(u, *case)`.
 
     Its inputs are the ends of the range in x, then the case. Its outputs are the maximum and its x,
@@ -57,4 +59,4 @@ def grid_search(name: str, profile: Callable[..., float], coarse_halvings: int) 
             best[i], at[i] = best[i] if high[i] > low[i] else -math.inf, from_search_scale(at[i])
 
     search.__module__, search.__name__ = profile.__module__, name
-    return tiled(outputs=4)(search)
+    return tiled(outputs=4, inputs=("low", "high", *profile.input_names[1:]))(search)

@@ -50,6 +50,7 @@ def locate(position: float, cells: int) -> tuple[int, Weights]:
 
 @formula
 def blend(coefficients: np.ndarray, first: int, weights: Weights) -> float:
+    """Four neighbouring coefficients, weighted."""
     # Unsigned indices spare the check for negative ones.
     return (
         weights[0] * coefficients[np.uint64(first)]

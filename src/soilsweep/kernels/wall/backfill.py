@@ -51,17 +51,20 @@ def resultant(effective: float, delta: float, water: float) -> Pair:
 
 @formula
 def sorted_depths(first: float, second: float, H: float) -> Pair:
+    """Two depths in order, each kept within the wall's height."""
     return clip(min(first, second), 0.0, H), clip(max(first, second), 0.0, H)
 
 
 @formula
 def depth_between(top: float, bottom: float, share: float) -> float:
+    """The depth that lies `share` of the way from `top` to `bottom`."""
     # A wall of no height has no Ka.
     return max(top + share * (bottom - top), 1e-30)
 
 
 @formula
 def add_strip(total: float, thrust: float, top: float, bottom: float, weight: float) -> float:
+    """Adds one point of Gauss's rule for ∫ Eh dz, the moment about the toe in kN·m/m."""
     return total + thrust * weight * (bottom - top)
 
 

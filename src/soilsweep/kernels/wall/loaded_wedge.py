@@ -73,7 +73,10 @@ def loaded_thrust(
     kh: float,
     kv: float,
 ) -> float:
-    """The force balance on one trial block. `rise` is the tangent of the fill's slope."""
+    """E = driving force / (Px + Q), in kN/m: Coulomb's balance on one block, with Mononobe and Okabe's inertia.
+
+    `rise` is the tangent of the fill's slope.
+    """
     x = from_search_scale(u)
     width = block_width(x, rise, intact, b0)
     submerged = submerged_area(x, rise, width, H, water_depth)

@@ -145,6 +145,7 @@ def zigzag_or_one_plane(
 
 @formula
 def planes_of_wedge(mechanism: float) -> float:
+    """1 for a triangle or a trapezoid; 0 where nothing slides on a plane."""
     return 1.0 if (mechanism == TRIANGLE) | (mechanism == TRAPEZOID) else 0.0
 
 

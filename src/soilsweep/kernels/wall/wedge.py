@@ -11,7 +11,8 @@ import math
 
 from soilsweep.kernels.numerics.arithmetic import degrees
 from soilsweep.kernels.numerics.elementary import atan, clip, sincos, tan
-from soilsweep.kernels.numerics.jit import Pair, Rows, Triple, case_at, formula, tiled
+from soilsweep.kernels.numerics.jit import Pair, Rows, Triple, formula, tiled
+from soilsweep.kernels.numerics.rows import case_at
 from soilsweep.kernels.numerics.search import from_search_scale, grid_search, to_search_scale
 
 MECHANISMS = ("triangle", "trapezoid", "unsupported", "arching", "none", "reflected")
@@ -25,7 +26,7 @@ _FLATTEST = 1e-100
 
 @formula
 def wall_friction(phi: float, delta: float) -> Triple:
-    """μ = tan φ, P and Q."""
+    """μ = tan φ, P = μ cos δ + sin δ and Q = cos δ − μ sin δ."""
     mu = tan(phi)
     sine, cosine = sincos(delta)
     return mu, mu * cosine + sine, cosine - mu * sine
@@ -40,13 +41,19 @@ def relative_strengths(c: float, cw: float, gamma: float, H: float) -> Pair:
 
 @formula
 def triangle(mu: float, cohesion: float, adhesion: float) -> Piece:
-    """Of an unlimited backfill, so that a sweep over b₀ solves it once."""
+    """Coulomb's wedge: Ka = [(1/x − c̄w)(x − μ) − c̄ (x + 1/x)] / (Px + Q), with c̄ and c̄w over ½γH.
+
+    It is that of an unlimited backfill, so that a sweep over b₀ solves it once.
+    """
     return max(mu, _FLATTEST), math.inf, 0.0, -adhesion - cohesion, 1 + adhesion * mu, -mu - cohesion
 
 
 @formula
 def trapezoid(mu: float, cohesion: float, adhesion: float, kink: float, published: float) -> Piece:
-    """Cohesion acts on the plane's true length or, as published, on the length it would have to the top."""
+    """Ka = [(2w − w²x − c̄w)(x − μ) − c̄ w (1 + x²)] / (Px + Q), with w = b₀/H (the narrow-backfill paper, eq. 8).
+
+    As published (eq. 11), the cohesion acts on the length that the plane would have to the top: c̄ (x + 1/x).
+    """
     width = 1 / kink
     net_weight = 2 * width - adhesion
     on_true_length, on_full_length = (0.0, cohesion) if published else (cohesion * width, 0.0)

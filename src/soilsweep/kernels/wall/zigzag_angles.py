@@ -13,18 +13,8 @@ import math
 import numpy as np
 
 from soilsweep.kernels.numerics.elementary import clip
-from soilsweep.kernels.numerics.jit import (
-    LANES,
-    Pair,
-    Rows,
-    case_at,
-    formula,
-    routine,
-    rows_of,
-    scratch_rows,
-    solver,
-    store_at,
-)
+from soilsweep.kernels.numerics.jit import Pair, Rows, formula, routine, solver
+from soilsweep.kernels.numerics.rows import LANES, case_at, rows_of, scratch_rows, store_at
 from soilsweep.kernels.wall.loaded_wedge import block_width
 from soilsweep.kernels.wall.reflected import Fill, force_on_near_face, intact_above, slope_to_corner
 
@@ -39,6 +29,7 @@ Parabola = tuple[float, float, float, float]
 
 @formula
 def table_rows(planes: int) -> int:
+    """The rows that a table needs for this many planes."""
     return 2 * _FIELDS + 3 * planes
 
 
@@ -50,17 +41,20 @@ def face_rows(table: np.ndarray, plane: int) -> Rows:
 
 @formula
 def plane_rows(table: np.ndarray, plane: int) -> Rows:
+    """The foot, the slope and the gain of one plane."""
     return rows_of(table, table_rows(plane), 3)
 
 
 @formula
 def _through(centre: float, step: float, before: float, middle: float, after: float) -> Parabola:
+    """The parabola through three values that lie `step` apart."""
     per_step = 1 / step
     return centre, middle, 0.5 * (after - before) * per_step, (0.5 * (after + before) - middle) * per_step**2
 
 
 @formula
 def _on(parabola: Parabola, at: float) -> float:
+    """A parabola's value."""
     centre, value, gradient, bend = parabola
     return value + (at - centre) * (gradient + (at - centre) * bend)
 
@@ -143,6 +137,7 @@ def _go_up(table: np.ndarray, planes: int, ends_in_triangle: bool) -> None:
 
 @solver
 def _go_down(table: np.ndarray, wet: bool | None, planes: int, ends_in_triangle: bool, spacing: float) -> None:
+    """Gives each plane, from the top down, its best slope and gain."""
     above, chosen = scratch_rows(4), scratch_rows(3)
     for i in range(LANES):
         store_at(above, i, (0.0, 0.0, 0.0, 0.0))

@@ -9,18 +9,8 @@ import math
 import numpy as np
 
 from soilsweep.kernels.numerics.elementary import clip
-from soilsweep.kernels.numerics.jit import (
-    LANES,
-    Pair,
-    Rows,
-    case_at,
-    formula,
-    routine,
-    scratch_rows,
-    solver,
-    store_at,
-    tiled,
-)
+from soilsweep.kernels.numerics.jit import Pair, Rows, formula, routine, solver, tiled
+from soilsweep.kernels.numerics.rows import LANES, case_at, scratch_rows, store_at
 from soilsweep.kernels.wall.reflected import Fill, from_far_face, intact_above, least_unit_weight
 from soilsweep.kernels.wall.zigzag_angles import face_rows, find_angles, plane_rows, table_rows
 
@@ -28,6 +18,7 @@ from soilsweep.kernels.wall.zigzag_angles import face_rows, find_angles, plane_r
 _MOST_PLANES = 400
 # Where the two faces differ, a zigzag may gain nothing from one more plane, and yet gain from two.
 _LOOK_AHEAD = 2
+_INPUTS = ("to_beat", "reported_plane", *Fill._fields)
 
 
 @formula
@@ -53,6 +44,7 @@ def _triangle_can_slide(fill: Fill) -> bool:
 
 @formula
 def _worth_trying(fill: Fill, planes: int, ends_in_triangle: bool, starts_flat: bool) -> bool:
+    """Whether a zigzag of this kind could win."""
     # Planes do not win at their flattest: friction takes them at most 60% of the way there from Rankine's slope.
     margin = 0.0 if starts_flat else 0.4 * (fill.rankine_slope - fill.mu)
     from_wall, from_far = planes // 2, (planes - 1) // 2
@@ -77,6 +69,7 @@ def _load(table: np.ndarray, fills: Rows, cases: np.ndarray) -> None:
 
 @routine
 def _search(count: int, inputs: Rows, outputs: Rows, wet: bool | None) -> None:
+    """Tries ever more planes, each case for as long as that gains. Cases with the same number go through together."""
     to_beat, reported_plane, fills = inputs[0], inputs[1], inputs[2:]
     best, reported_slope, best_planes, first, last = outputs
     table, queue = np.empty((table_rows(_MOST_PLANES), LANES)), np.empty(count, np.intp)
@@ -110,7 +103,7 @@ def _search(count: int, inputs: Rows, outputs: Rows, wet: bool | None) -> None:
         planes += 1
 
 
-@tiled(outputs=5)
+@tiled(outputs=5, inputs=_INPUTS)
 def dry_zigzag(count: int, inputs: Rows, outputs: Rows) -> None:
     """Inputs: the horizontal thrust of one plane; the plane whose slope is wanted; the `Fill` seen from the wall.
 
@@ -120,7 +113,7 @@ def dry_zigzag(count: int, inputs: Rows, outputs: Rows) -> None:
     _search(count, inputs, outputs, None)
 
 
-@tiled(outputs=5)
+@tiled(outputs=5, inputs=_INPUTS)
 def wet_zigzag(count: int, inputs: Rows, outputs: Rows) -> None:
     """`dry_zigzag` with a water table."""
     _search(count, inputs, outputs, True)

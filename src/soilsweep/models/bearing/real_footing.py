@@ -58,12 +58,12 @@ class Corrections:
     compressibility: bool = False
 
 
-def _loads(strip: Strip) -> tuple[Node, Node]:
-    return strip.wiring["vertical_load"], strip.wiring["horizontal_load"]
+def _loads(strip: Strip) -> dict[str, Node]:
+    return {"phi": strip.phi, "vertical": strip.wiring["vertical_load"], "horizontal": strip.wiring["horizontal_load"]}
 
 
-def _on_base(strip: Strip, plan: Plan) -> tuple[Node, ...]:
-    return strip.phi, apply(product, plan.area, strip.c), *_loads(strip)
+def _on_base(strip: Strip, plan: Plan) -> dict[str, Node]:
+    return _loads(strip) | {"adhesion": apply(product, plan.area, strip.c)}
 
 
 def _hansen_depth(strip: Strip, plan: Plan) -> Sequence[Node]:
@@ -77,22 +77,24 @@ CORRECTIONS = {
     "meyerhof": Corrections(
         lambda s, p: apply_many(factors.meyerhof_shape, s.phi, p.aspect),
         lambda s, p: apply_many(factors.meyerhof_depth, s.phi, s.wiring["D"], p.width),
-        lambda s, p: apply_many(factors.meyerhof_inclination, s.phi, *_loads(s)),
+        lambda s, p: apply_many(factors.meyerhof_inclination, **_loads(s)),
     ),
     "hansen": Corrections(
         lambda s, p: apply_many(factors.hansen_shape, s.phi, p.aspect),
         _hansen_depth,
-        lambda s, p: apply_many(factors.hansen_inclination, *_on_base(s, p)),
+        lambda s, p: apply_many(factors.hansen_inclination, **_on_base(s, p)),
     ),
     "vesic": Corrections(
         lambda s, p: apply_many(factors.vesic_shape, s.phi, p.aspect),
         _hansen_depth,
-        lambda s, p: apply_many(factors.vesic_inclination, *_on_base(s, p), p.aspect, p.lengthwise),
+        lambda s, p: apply_many(factors.vesic_inclination, **_on_base(s, p), aspect=p.aspect, lengthwise=p.lengthwise),
         compressibility=True,
     ),
     "eurocode7": Corrections(
         lambda s, p: apply_many(factors.eurocode7_shape, s.phi, p.aspect),
-        inclination=lambda s, p: apply_many(factors.eurocode7_inclination, *_on_base(s, p), p.aspect, p.lengthwise),
+        inclination=lambda s, p: apply_many(
+            factors.eurocode7_inclination, **_on_base(s, p), aspect=p.aspect, lengthwise=p.lengthwise
+        ),
     ),
 }
 
@@ -126,7 +128,7 @@ def correction_factors(strip: Strip, plan: Plan) -> dict[str, Operand]:
     if "horizontal_load" in wiring.active:
         if own and own.inclination:
             found["i"] = own.inclination(strip, plan)
-            margin = apply(geometry.sliding_margin, strip.phi, strip.c, plan.area, *_loads(strip))
+            margin = apply(geometry.sliding_margin, c=strip.c, area=plan.area, **_loads(strip))
             wiring.flag_outside(margin, OUTSIDE_RANGE, low=0.0)
         else:
             wiring.warn(f"Theory {author} has no inclination factors, so inclined loads are not_applicable. {mend}")
@@ -137,7 +139,13 @@ def correction_factors(strip: Strip, plan: Plan) -> dict[str, Operand]:
         soil = wiring["gamma"], wiring.saturated_unit_weight()
         below = apply(geometry.stress_below, *soil, wiring["water_depth"], wiring["D"], plan.width)
         cohesive, frictional, *rigidity = apply_many(
-            factors.vesic_compressibility, strip.phi, strip.c, wiring["G"], strip.q, below, plan.aspect
+            factors.vesic_compressibility,
+            phi=strip.phi,
+            c=strip.c,
+            G=wiring["G"],
+            q=strip.q,
+            stress_below=below,
+            aspect=plan.aspect,
         )
         found["r"] = cohesive, frictional, frictional
         details = dict(zip(("rigidity_index", "critical_rigidity", "failure_mode"), rigidity, strict=True))

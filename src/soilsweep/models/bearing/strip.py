@@ -73,7 +73,7 @@ class Solution:
     def qu(self, c: Node, q: Node, gamma_B: Node) -> Node:
         if self.capacity:
             return self.capacity(c, q, gamma_B)
-        return apply(superposed_capacity, c, q, gamma_B, self.Nc or 0.0, self.Nq, self.Ngamma)
+        return apply(superposed_capacity, c=c, q=q, gamma_B=gamma_B, Nc=self.Nc or 0.0, Nq=self.Nq, Ngamma=self.Ngamma)
 
 
 def angles(**nodes: Node) -> dict[str, Node]:

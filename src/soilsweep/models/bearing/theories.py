@@ -30,11 +30,12 @@ def _wedge_nc_nq(strip: Strip, psi: Node) -> tuple[Node, ...]:
     return apply_many(spiral.wedge_nc_nq, *strip.friction, apply_many(soil.friction, psi)[2], *fan)
 
 
-def _spiral_zone(strip: Strip) -> tuple[Node, ...]:
-    """cos β; the sine, cosine and tangent of ψ; and the spiral's growth."""
+def _spiral_zone(strip: Strip) -> dict[str, Node]:
+    """What the formulas of the spiral zone share. T is tan ψ."""
     _, cos_beta = apply_many(soil.rankine_half_angle, *strip.friction[:2])
     growth, _ = apply_many(spiral.fan_growth, strip.phi, strip.psi, strip.t)
-    return cos_beta, *apply_many(soil.friction, strip.psi), growth
+    _, cos_psi, T = apply_many(soil.friction, strip.psi)
+    return {"t": strip.t, "cos_beta": cos_beta, "cos_psi": cos_psi, "T": T, "growth": growth}
 
 
 def _terzaghi(strip: Strip) -> Solution:
@@ -50,8 +51,7 @@ def _terzaghi_peck(strip: Strip) -> Solution:
 
 def _liu_cheng(strip: Strip) -> Solution:
     Nc, Nq = _wedge_nc_nq(strip, strip.psi)
-    cos_beta, _, cos_psi, T, growth = _spiral_zone(strip)
-    Ngamma = apply(spiral.liu_cheng_ngamma, strip.friction[0], strip.t, cos_beta, cos_psi, T, growth)
+    Ngamma = apply(spiral.liu_cheng_ngamma, sine=strip.friction[0], **_spiral_zone(strip))
     return Solution(Nc, Nq, Ngamma, details=angles(wedge=strip.psi))
 
 
@@ -67,7 +67,8 @@ def _cheng_qiu(strip: Strip) -> Solution:
 
 def _zhao(wedge_weight: float, strip: Strip) -> Solution:
     wiring = strip.wiring
-    Nq, Ngamma = apply_many(spiral.zhao_nq_ngamma, *strip.friction[1:], *_spiral_zone(strip), wedge_weight)
+    zone = _spiral_zone(strip) | {"cosine": strip.friction[1], "sin_psi": apply_many(soil.friction, strip.psi)[0]}
+    Nq, Ngamma = apply_many(spiral.zhao_nq_ngamma, **zone, weight=wedge_weight)
     wiring.only_without("c")
     wiring.flag_outside(strip.phi, OUTSIDE_RANGE, high=math.radians(44) + 1e-12)
     wiring.flag_outside(wiring["B"], OUTSIDE_RANGE, high=6.0)

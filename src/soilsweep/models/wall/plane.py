@@ -3,7 +3,7 @@
 import math
 
 from soilsweep.errors import InputError
-from soilsweep.graph import Node, apply, apply_many, as_node
+from soilsweep.graph import Node, Operand, apply, apply_many, as_node
 from soilsweep.kernels.numerics.arithmetic import product, quotient
 from soilsweep.kernels.numerics.elementary import tan
 from soilsweep.kernels.wall import loaded_wedge, wedge
@@ -44,17 +44,22 @@ def _loaded_plane(wall: Wall) -> Thrust:
             "Use maximiser: grid, the default.",
         )
     mu, P, Q = apply_many(wedge.wall_friction, wiring["phi"], wall.delta)
-    rise, intact, flattest = wall.rise, wall.intact_height, wall.flattest_slope(mu)
-    b0, seismic = wall.b0 or math.inf, (wiring["kh"], wiring["kv"])
-    case = (mu, P, Q, wiring["c"], wall.cw, *wall.ground, wall.H, intact, b0, rise, wiring["surcharge"], *seismic)
+    rise, intact, flattest, b0 = wall.rise, wall.intact_height, wall.flattest_slope(mu), wall.b0 or math.inf
+    case: dict[str, Operand]
+    case = {"mu": mu, "P": P, "Q": Q, "cw": wall.cw, "H": wall.H, "intact": intact, "b0": b0, "rise": rise}
+    case |= wiring.named("c", "surcharge", "kh", "kv") | wall.ground
     last_trapezoid, first_triangle = apply_many(loaded_wedge.loaded_kink, flattest, rise, intact, b0)
-    on_triangle = apply_many(loaded_wedge.loaded_peak, first_triangle, math.inf, *case)[:2]
-    on_trapezoid = apply_many(loaded_wedge.loaded_peak, flattest, last_trapezoid, *case)[:2] if wall.b0 else _NO_PEAK
+    on_triangle = apply_many(loaded_wedge.loaded_peak, low=first_triangle, high=math.inf, **case)[:2]
+    on_trapezoid: tuple[Node, ...] = _NO_PEAK
+    if wall.b0:
+        on_trapezoid = apply_many(loaded_wedge.loaded_peak, low=flattest, high=last_trapezoid, **case)[:2]
     force, theta, mechanism = apply_many(wedge.governing, *on_triangle, *on_trapezoid, wall.fluid_thrust)
-    long_blocks = [apply(loaded_wedge.loaded_thrust, u, *case) for u in apply_many(loaded_wedge.beside_the_fill, rise)]
-    verdict = apply(loaded_wedge.equilibrium, *long_blocks, flattest, rise, P, Q)
+    longer, shorter = (
+        apply(loaded_wedge.loaded_thrust, u, **case) for u in apply_many(loaded_wedge.beside_the_fill, rise)
+    )
+    verdict = apply(loaded_wedge.equilibrium, longer, shorter, flattest=flattest, rise=rise, P=P, Q=Q)
     trial_u = apply(loaded_wedge.trial_plane, wiring["trial_angle"], flattest if wall.b0 else first_triangle)
-    trial = apply(loaded_wedge.loaded_thrust, trial_u, *case)
+    trial = apply(loaded_wedge.loaded_thrust, trial_u, **case)
     narrow = wall.b0 and apply(wedge.meets_far_face, mechanism, on_triangle[1], last_trapezoid, wall.b0, wall.cw)
     return Thrust(force, wall.delta, theta, mechanism, verdict=verdict, on_trial_plane=trial, meets_far_face=narrow)
 

@@ -74,10 +74,9 @@ def _janssen(wall: Wall) -> Thrust:
     wiring.only_without("c", "cw", "kh", "kv", "slope")
     coulomb = plain_plane(replace(wall, b0=None), analytic=True, strengths=False)
     K = wiring.get("K", apply(arching.horizontal_part, coulomb.coefficient or 0.0, wall.delta))
-    fill = (K, wall.delta, wiring.get("delta_far", wall.delta) if wall.b0 else 0.0, *wall.ground, wall.H)
-    force, unlimited = (
-        apply(arching.janssen_thrust, *fill, b0, wiring["surcharge"]) for b0 in (wall.b0 or math.inf, math.inf)
-    )
+    delta_far = wiring.get("delta_far", wall.delta) if wall.b0 else as_node(0.0)
+    fill = {"K": K, "delta": wall.delta, "delta_far": delta_far, "H": wall.H} | wall.ground | wiring.named("surcharge")
+    force, unlimited = (apply(arching.janssen_thrust, b0=b0, **fill) for b0 in (wall.b0 or math.inf, math.inf))
     if wall.b0 and _stands_alone(wall) and "K" not in wiring.given:
         wiring.caution(
             apply(is_below, force, apply(product, unlimited, 1 - _ARCHING)),

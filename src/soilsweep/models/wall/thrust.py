@@ -35,9 +35,10 @@ class Wall:
         return self.cracked or bool(self.wiring.active & set(LOADS))
 
     @property
-    def ground(self) -> tuple[Node, Node, Node]:
-        wet = "water_depth" in self.wiring.active
-        return (self.gamma, self.wiring.saturated_unit_weight() if wet else self.gamma, self.wiring["water_depth"])
+    def ground(self) -> dict[str, Node]:
+        """The unit weights and the water table, by the names that the kernels give them."""
+        gamma_sat = self.wiring.saturated_unit_weight() if "water_depth" in self.wiring.active else self.gamma
+        return {"gamma": self.gamma, "gamma_sat": gamma_sat, "water_depth": self.wiring["water_depth"]}
 
     @property
     def fluid_thrust(self) -> Node:
@@ -45,8 +46,7 @@ class Wall:
 
     @property
     def tension_depth(self) -> Node:
-        wiring = self.wiring
-        return apply(backfill.crack_depth, wiring["phi"], wiring["c"], *self.ground, wiring["surcharge"], self.H)
+        return apply(backfill.crack_depth, **self.wiring.named("phi", "c", "surcharge"), **self.ground, H=self.H)
 
     @property
     def intact_height(self) -> Node:
@@ -57,9 +57,8 @@ class Wall:
         return apply(tan, self.wiring["slope"])
 
     def flattest_slope(self, mu: Node) -> Node:
-        _, gamma_sat, water_depth = self.ground
-        kh, kv = self.wiring["kh"], self.wiring["kv"]
-        return apply(loaded_wedge.flattest_plane, mu, self.rise, kh, kv, gamma_sat, water_depth, self.H)
+        loads, gamma_sat = self.wiring.named("kh", "kv", "water_depth"), self.ground["gamma_sat"]
+        return apply(loaded_wedge.flattest_plane, mu=mu, rise=self.rise, gamma_sat=gamma_sat, H=self.H, **loads)
 
 
 @dataclass(frozen=True)

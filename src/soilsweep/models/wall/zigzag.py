@@ -13,19 +13,19 @@ from soilsweep.models.wall.thrust import Thrust, Wall
 
 def _fill(wall: Wall, b0: Node) -> dict[str, Operand]:
     """The fields of `kernels.wall.reflected.Fill`, as seen from the wall."""
-    wiring, (gamma, gamma_sat, water_depth) = wall.wiring, wall.ground
+    wiring, ground = wall.wiring, wall.ground
     mu = apply(tan, wiring["phi"])
     return {
         "mu": mu,
         "rankine_slope": apply(reflected.rankine_slope, mu),
         "c": wiring["c"],
-        "gamma": gamma,
-        "gamma_sat": gamma_sat,
+        "gamma": ground["gamma"],
+        "gamma_sat": ground["gamma_sat"],
         "surcharge": wiring["surcharge"],
         "kv": wiring["kv"],
         "b0": apply(reflected.solved_width, b0, wall.H),
         "crack_depth": apply(difference, wall.H, wall.intact_height),
-        "water_level": apply(difference, wall.H, water_depth),
+        "water_level": apply(difference, wall.H, ground["water_depth"]),
         "ground_level": wall.H,
         "rise": wall.rise,
         "kh": wiring["kh"],
@@ -62,9 +62,8 @@ def best_zigzag(wall: Wall, reported_plane: Operand = 0.0) -> Thrust:
     _state_limits(wall, wall.b0, fill)
     search = zigzag_search.wet_zigzag if "water_depth" in wall.wiring.active else zigzag_search.dry_zigzag
     to_beat = apply(arching.horizontal_part, one.force, wall.delta)
-    found = apply_many(search, to_beat, reported_plane, *(fill[name] for name in reflected.Fill._fields))
-    force, theta, mechanism, planes = apply_many(
-        reflected.zigzag_or_one_plane, *found[:3], wall.delta, one.force, one.theta, one.mechanism
-    )
+    found = apply_many(search, to_beat=to_beat, reported_plane=reported_plane, **fill)
+    single = {"thrust": one.force, "theta": one.theta, "mechanism": one.mechanism}
+    force, theta, mechanism, planes = apply_many(reflected.zigzag_or_one_plane, *found[:3], delta=wall.delta, **single)
     Ka = one.coefficient and apply(reflected.zigzag_coefficient, force, wall.fluid_thrust, mechanism, one.coefficient)
     return replace(one, force=force, theta=theta, mechanism=mechanism, coefficient=Ka, planes=planes)

@@ -1,0 +1,35 @@
+"""One ordinary case and one missing one through every theory. As a script, it prints the results as JSON."""
+
+import json
+import warnings
+
+import numpy as np
+
+import soilsweep
+from soilsweep.models import MODELS
+
+SOIL = {"phi": [0, 31, np.nan], "gamma": 18}
+LOADS = {"surcharge": 10, "kh": 0.1, "water_depth": 3, "gamma_sat": 20, "tension_crack": "dry", "c": 3}
+PAD = {"B": 2, "L": 3, "D": 1, "c": 9, "G": 2000, "vertical_load": 900, "horizontal_load": 20, "depth_factors": True}
+CALLS = [
+    ("bearing", [name for name in MODELS["bearing"].theories if name != "exact_direct"], SOIL | {"B": 2, "D": 1}),
+    ("bearing", ["terzaghi", "meyerhof", "hansen", "vesic", "eurocode7"], SOIL | PAD),
+    ("wall", list(MODELS["wall"].theories), SOIL | {"H": 6, "b0": 1, "delta": 15, "maximiser": ["grid", "analytic"]}),
+    ("wall", ["reflected", "wedge"], SOIL | LOADS | {"H": 6, "b0": 1.5, "outputs": "Ea"}),
+    (
+        "cavity",
+        ["vesic", "baligh"],
+        {"phi": SOIL["phi"], "c": 5, "p0": 100, "G": 2e4, "bulk_modulus": [[5e4], [np.inf]]},
+    ),
+    ("pile", list(MODELS["pile"].theories), SOIL | {"B": 0.6, "D": 8, "G": 2e4}),
+]
+
+
+def results():
+    found = (getattr(soilsweep, model)(theories, **inputs)[MODELS[model].result] for model, theories, inputs in CALLS)
+    return [value for result in found for value in result.values.reshape(-1).tolist()]
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", soilsweep.SoilsweepWarning)
+    print(json.dumps(results()))
