@@ -8,9 +8,11 @@ import warnings
 from pathlib import Path
 
 import soilsweep
-from benchmarks import cluster, kernels, scale, sweeps, uncertainty
+from benchmarks import cluster, design, kernels, scale, sweeps, uncertainty
 
-GROUPS = {module.__name__.rpartition(".")[2]: module for module in (kernels, sweeps, uncertainty, scale, cluster)}
+GROUPS = {
+    module.__name__.rpartition(".")[2]: module for module in (kernels, sweeps, design, uncertainty, scale, cluster)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

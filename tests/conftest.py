@@ -5,10 +5,23 @@ from hypothesis import settings
 
 from soilsweep import run
 from soilsweep.cli import main
+from soilsweep.models import MODELS
+from soilsweep.models.bearing.theories import THEORIES
+from soilsweep.running.calls import prepared
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 os.environ["MPLBACKEND"] = "agg"
+
+
+@pytest.fixture
+def registrations_forgotten():
+    before = [(registry, set(registry)) for registry in (MODELS, THEORIES)]
+    yield
+    for registry, built_in in before:
+        for name in registry.keys() - built_in:
+            del registry[name]
+    prepared.cache_clear()
 
 
 @pytest.fixture

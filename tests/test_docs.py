@@ -8,24 +8,13 @@ from reference.problems import CONFIGS, ROOT
 
 from soilsweep import run
 from soilsweep.models import MODELS
-from soilsweep.models.bearing.theories import THEORIES
-from soilsweep.running.calls import prepared
 
 PAGES = {page: page.read_text(encoding="utf-8") for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
 RUNNABLE = re.compile(r"^```(python|sh|yaml(?=\n# \S+\.yaml))\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-@pytest.fixture
-def own_theories_forgotten():
-    built_in = set(THEORIES)
-    yield
-    for name in THEORIES.keys() - built_in:
-        del THEORIES[name]
-    prepared.cache_clear()
-
-
 @pytest.mark.parametrize("page", [page for page, text in PAGES.items() if RUNNABLE.search(text)], ids=lambda p: p.name)
-def test_the_examples_run_in_order(page, cli, tmp_path, own_theories_forgotten):
+def test_the_examples_run_in_order(page, cli, tmp_path, registrations_forgotten):
     shutil.copytree(CONFIGS, tmp_path / "configs")
     namespace = {}
     for language, code in RUNNABLE.findall(PAGES[page]):

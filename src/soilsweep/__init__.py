@@ -10,7 +10,7 @@ from soilsweep.errors import InputError, RunError, SoilsweepWarning
 from soilsweep.version import __version__
 
 if TYPE_CHECKING:
-    from soilsweep.api import bearing, cavity, pile, register_theory, run, wall
+    from soilsweep.api import bearing, cavity, pile, register_model, register_theory, run, wall
 
 __all__ = [
     "InputError",
@@ -20,6 +20,7 @@ __all__ = [
     "bearing",
     "cavity",
     "pile",
+    "register_model",
     "register_theory",
     "run",
     "wall",

@@ -9,16 +9,18 @@ from typing import Any
 import xarray as xr
 
 from soilsweep.errors import ReadingNote, SoilsweepWarning
+from soilsweep.models import MODELS
 from soilsweep.models.bearing.custom import python_theory
 from soilsweep.models.bearing.theories import THEORIES
 from soilsweep.models.options import check_theory_name
+from soilsweep.models.registered import python_model
 from soilsweep.running.calls import call_model, prepared
 from soilsweep.running.execution import Settings, run_in_memory, run_to_file
 from soilsweep.storage.results import open_result
-from soilsweep.study.reader import load_study
+from soilsweep.study.loading import load_study
 
 Names = str | Sequence[str]
-_BUILT_IN = frozenset(THEORIES)
+_BUILT_IN, _BUILT_IN_MODELS = frozenset(THEORIES), frozenset(MODELS)
 
 
 def _call(model: str, arguments: Mapping[str, Any], outputs: Names | None, workers: int | None) -> xr.Dataset:
@@ -112,5 +114,22 @@ def register_theory(name: str, function: Callable[..., Any], source: str = "regi
     arrays. It returns `(Nc, Nq, Ngamma)`, or a dict with those keys.
     """
     check_theory_name(name, _BUILT_IN)
-    THEORIES[name] = python_theory(function, source)
+    THEORIES[name] = python_theory(name, function, source)
     prepared.cache_clear()
+
+
+def register_model(
+    name: str,
+    function: Callable[..., Any],
+    outputs: Mapping[str, str] | Names,
+    *,
+    vectorised: bool = True,
+    source: str = "registered from Python",
+) -> None:
+    """Add a model, or replace one registered earlier. A study then names it under `models`.
+
+    The function's arguments are the model's inputs. `outputs` maps each output to its unit, and the function returns
+    a dict of them, or a tuple in that order. It is given NumPy arrays or, if not `vectorised`, one case at a time,
+    which may then take long.
+    """
+    MODELS[name] = python_model(name, function, outputs, vectorised, source, _BUILT_IN_MODELS)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import SequenceMatcher
+from difflib import SequenceMatcher, get_close_matches
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,13 @@ def suggest(name: str, known: Iterable[str]) -> str:
     if meant := near_misses(name, choices):
         return f"Did you mean {' or '.join(map(repr, meant))}?"
     return f"Choose from: {', '.join(choices)}." if choices else "Remove it."
+
+
+def suggest_alike(name: str, known: Iterable[str]) -> str:
+    """For a part of a result, where a wrong guess cannot turn into a wrong number, likeness is enough."""
+    by_lower_case = {choice.lower(): choice for choice in known}
+    alike = get_close_matches(name.lower(), by_lower_case, n=1)
+    return f"Did you mean {by_lower_case[alike[0]]!r}?" if alike else suggest(name, by_lower_case.values())
 
 
 def near_misses(name: str, known: Iterable[str]) -> list[str]:

@@ -6,9 +6,9 @@ import socket
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
-from reference.problems import footing, wall_sweep
+from reference.problems import CONFIGS, footing, wall_sweep
 
-from soilsweep import RunError, register_theory, run
+from soilsweep import RunError, register_model, register_theory, run
 from soilsweep.engine import cluster as cluster_module
 from soilsweep.engine.runner import Runner
 from soilsweep.models.bearing.theories import THEORIES
@@ -32,6 +32,7 @@ def tasks_run(cluster):
     [
         wall_sweep(compare={"output": "Ea", "reference": "wedge"}),
         wall_sweep(reduce={}),
+        CONFIGS / "pad_design.yaml",
         footing(parameters={"B": [1, 2, 3]}, reliability={"method": "sorm", "target_beta": 2.7}),
         footing(reliability={"samples": 1e8, "target_cov": 0.04, "seed": 1}),
         footing(sampling={"method": "sobol", "keep": False, "seed": 2}, sensitivity={"output": "qu", "seed": 3}),
@@ -62,6 +63,13 @@ def test_an_active_client_is_used_and_gets_a_registered_theory(cluster):
         assert tasks_run(cluster) > before
     finally:
         del THEORIES["sent"]
+
+
+@pytest.mark.parametrize("vectorised", [True, False])
+def test_a_registered_model_runs_on_the_workers(cluster, registrations_forgotten, vectorised):
+    register_model("where", lambda x: {"y": 2 * x, "pid": os.getpid()}, ["y", "pid"], vectorised=vectorised)
+    result = run({"models": ["where"], "parameters": {"x": [1, 2, 3]}}, scheduler=cluster.scheduler_address)
+    assert result["y"].values.tolist() == [2, 4, 6] and os.getpid() not in result["pid"]
 
 
 def test_a_worker_killed_in_mid_run_costs_nothing(cluster, monkeypatch):

@@ -17,6 +17,7 @@ def test_the_public_names():
         "cavity",
         "pile",
         "run",
+        "register_model",
         "register_theory",
         "InputError",
         "RunError",

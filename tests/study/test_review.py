@@ -13,7 +13,7 @@ from reference.problems import CONFIGS, random
 from soilsweep import InputError, bearing, run, wall
 from soilsweep.errors import suggest
 from soilsweep.models import MODELS
-from soilsweep.study.reader import load_study
+from soilsweep.study.loading import load_study
 
 FOOTING = {"phi": 30, "gamma": 18, "B": 2}
 WALL = {"phi": 30, "gamma": 18, "H": 5}

@@ -1,6 +1,7 @@
 """Probabilities of failure from design points: second order, and for a series system."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,19 +12,21 @@ from soilsweep.analysis.design_point import DesignPoints, Margin
 _DIFFERENCE = 1e-2
 
 
-def curvatures(margin: Margin, points: DesignPoints) -> np.ndarray:
+def curvatures(margin: Margin, points: DesignPoints, step: float | None = None) -> np.ndarray:
     """Of the limit state at each design point, [row, principal direction]. Positive shrinks the failure domain."""
     variables, count = points.alpha.shape
+    # A second difference needs a longer step than a first.
+    step = math.sqrt(step) if step and step > _DIFFERENCE**2 else _DIFFERENCE
     found = np.full((count, variables - 1), np.nan)
     rows = np.flatnonzero(points.converged)
     if variables == 1 or not rows.size:
         return found
     tangents = np.linalg.qr(points.alpha.T[rows, :, None], mode="complete")[0][:, :, 1:]
     i, j = np.triu_indices(variables - 1)
-    offsets = _DIFFERENCE * np.moveaxis(tangents[:, :, i] + tangents[:, :, j], 0, -1) / 2
+    offsets = step * np.moveaxis(tangents[:, :, i] + tangents[:, :, j], 0, -1) / 2
     centre = points.u[:, None, rows]
     along = margin(rows, centre + offsets) + margin(rows, centre - offsets) - 2 * margin(rows, centre)
-    along = (along / (_DIFFERENCE**2 * points.slope[rows])).T
+    along = (along / (step**2 * points.slope[rows])).T
     # The curvature along (tᵢ + tⱼ)/2 is (Hᵢᵢ + 2Hᵢⱼ + Hⱼⱼ)/4.
     diagonal = along[:, i == j]
     hessian = np.zeros((len(rows), variables - 1, variables - 1))

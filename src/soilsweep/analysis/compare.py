@@ -2,17 +2,19 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from soilsweep.engine import statistics
 from soilsweep.engine.evaluator import Evaluator, Sampler
-from soilsweep.engine.phase import Part, Sink, Totals, Variable, Write
+from soilsweep.engine.phase import Part, Sink, Totals, Variable, labels
 from soilsweep.engine.reduction import Reduction
 from soilsweep.errors import suggest
+from soilsweep.graph import apply_numpy, as_node
 from soilsweep.kernels.status import OK, OUTSIDE_RANGE
-from soilsweep.models.setup import Setup, check_output
+from soilsweep.study.network import Value, variants
 from soilsweep.study.space import Region
 from soilsweep.study.study import Study
 
@@ -22,46 +24,93 @@ _LEFT_OUT = (
     "The comparison leaves out {} of the cases, which a theory or the reference does not cover or where "
     "the reference is zero. See ratio_excluded."
 )
+# With no model behind it, an expression is compared as if it were its own only theory.
+_NO_MODEL = "compared"
+
+
+@dataclass(frozen=True)
+class _Ratio:
+    worst_status: float
+
+    def __call__(
+        self, value: np.ndarray, status: np.ndarray, reference: np.ndarray, its_status: np.ndarray
+    ) -> np.ndarray:
+        covered = (np.maximum(status, its_status) <= self.worst_status) & np.isfinite(reference) & (reference != 0)
+        return np.where(covered, value / reference, np.nan)
+
+
+def ratio_of(study: Study, attrs: dict[str, Any]) -> Value:
+    """The output over its reference, with the theories that are compared as its first option."""
+    assert study.compare
+    network, output, reference = study.network, study.compare.output, study.compare.reference
+    value, setup = network.values[output], network.setups.get(study.compared_model or "")
+    if value.is_flag:
+        raise study.error("compare.output", f"{output} is a flag, which has no ratio", "Compare a number.")
+    theories = setup.axes["theory"] if setup else ()
+    if reference not in (*theories, *study.space.parameters):
+        known = [*(setup.model.theories if setup else ()), *map(str, theories), *study.labels]
+        raise study.error(
+            "compare.reference", f"{reference!r} is neither a theory nor a column", suggest(reference, known)
+        )
+    if theories == (reference,):
+        raise study.error("compare.reference", f"{reference} is the only theory", "List others to compare with it.")
+    model = study.compared_model or _NO_MODEL
+    own_side = setup.model.unsafe_side if setup and output in setup.outputs else ""
+    attrs |= {"compare_output": output, "compare_reference": reference, "compare_model": model}
+    attrs["compare_unsafe"] = study.compare.unsafe or own_side or "high"
+    dim, verdict = f"{model}_theory", network.verdict(value)
+    others = {own: choices for own, choices in network.options_of([value, verdict]).items() if own != dim}
+    step, nodes = _Ratio(OUTSIDE_RANGE if study.compare.include_outside_range else OK), {}
+    for variant in variants({dim: theories or (output,), **others}):
+        if reference in theories:
+            against = [own.at(variant | {dim: theories.index(reference)}) for own in (value, verdict)]
+        else:
+            against = [network.values[reference].at(variant), as_node(OK)]
+        nodes[tuple(variant.values())] = apply_numpy(step, value.at(variant), verdict.at(variant), *against)
+    return Value((dim, *others), nodes, {"long_name": f"{output} ÷ {reference}", "units": "1"}, value.models)
 
 
 class Comparison(Reduction):
+    """If `per_case`, it also stores the ratio and the `others`, which lie on the same grid."""
+
     def __init__(
-        self, study: Study, setup: Setup, sampler: Sampler | None, per_case: bool, block_size: int | None
+        self,
+        study: Study,
+        ratio: Value,
+        others: Mapping[str, Value],
+        sampler: Sampler | None,
+        per_case: bool,
+        block_size: int | None,
+        attrs: Mapping[str, Any],
     ) -> None:
-        assert study.compare
-        self._settings, self._status, self._per_case = study.compare, setup.model.status, per_case
-        self._too_high_is_unsafe = setup.model.unsafe_side == "high"
-        theories, reference = setup.axes["theory"], study.compare.reference
+        dim, side, reference = ratio.options[0], attrs["compare_unsafe"], attrs["compare_reference"]
+        theories = study.network.options.get(dim, (attrs["compare_output"],))
+        self._too_high_is_unsafe = side == "high"
         self._reference = theories.index(reference) if reference in theories else None
-        column = [reference] if self._reference is None else []
-        evaluator = Evaluator(study.space, setup, [study.compare.output, self._status], sampler, also=column)
+        evaluator = Evaluator(study.space, study.network, {"ratio": ratio, **others}, sampler, {dim: theories})
         self._points = evaluator.points
         super().__init__(study.space, evaluator, evaluator.sizes, ("mean", "min", "max", "std"), block_size)
         del self.variables["ratio_std"]
         for name, words, dtype in (
             ("ratio_cov", "coefficient of variation of the ratio", np.float64),
             ("ratio_error", "mean of |ratio − 1|", np.float64),
-            ("unsafe_share", f"share of cases with too {setup.model.unsafe_side} a value", np.float64),
+            ("unsafe_share", f"share of cases with too {side} a value", np.float64),
             ("ratio_excluded", "cases that are not covered", np.int64),
             ("rank", "rank by ratio_error; 0 for the reference or with no cases", np.int64),
         ):
             self.variables[name] = Variable(self.dims, {"long_name": words, "units": "1"}, dtype)
-        if per_case:
-            self.variables["ratio"] = Variable(
-                evaluator.dims, self.quantities()["ratio"], np.dtype(study.storage.precision)
-            )
+        precision = np.dtype(study.storage.precision)
+        stored = [name for name in (*others, "ratio") if per_case and (name == "ratio" or name in study.outputs)]
+        self.variables = {name: evaluator.variable(name, precision) for name in stored} | self.variables
+        self.variables |= {} if dim in study.network.options else labels(dim, theories, "what is compared")
 
     def quantities(self) -> dict[str, Mapping[str, Any]]:
-        return {"ratio": {"long_name": f"{self._settings.output} ÷ {self._settings.reference}", "units": "1"}}
+        return {"ratio": self._evaluator.attrs["ratio"]}
 
     def evaluate(self, region: Region) -> tuple[dict[str, np.ndarray], Part]:
-        arrays = self._evaluator(region)
-        covered = arrays[self._status] <= (OUTSIDE_RANGE if self._settings.include_outside_range else OK)
-        values = np.where(covered, arrays[self._settings.output], np.nan)
-        reference = arrays[self._settings.reference] if self._reference is None else values[self._reference]
-        ratio = values / np.where(np.isfinite(reference) & (reference != 0), reference, np.nan)
-        writes = [Write("ratio", region, ratio)] if self._per_case else []
-        return {"ratio": ratio}, Part(writes, counts=self._evaluator.cautioned(arrays))
+        arrays, part = super().evaluate(region)
+        part.writes = self._evaluator.writes(self.variables, arrays, region)
+        return arrays, part
 
     def summarise(self, rows: np.ndarray, first: int) -> Totals:
         excess = rows - 1 if self._too_high_is_unsafe else 1 - rows
@@ -87,22 +136,3 @@ class Comparison(Reduction):
         part = super().finish(group, totals, sink)
         part.counts += Counter({_LEFT_OUT: int((self._points - totals["ratio.count"]).sum())})
         return part
-
-
-def plan_comparison(
-    study: Study, sampler: Sampler | None, per_case: bool, block_size: int | None, attrs: dict[str, Any]
-) -> Comparison:
-    assert study.compare
-    output, reference = study.compare.output, study.compare.reference
-    setup = check_output(study.setups, output)
-    if setup.outputs[output].meanings or output == setup.model.status:
-        raise study.error("compare.output", f"{output} is a flag, which has no ratio", "Compare a number.")
-    if reference not in (*setup.axes["theory"], *study.space.parameters):
-        known = [*setup.model.theories, *setup.theories, *study.labels]
-        raise study.error(
-            "compare.reference", f"{reference!r} is neither a theory nor a column", suggest(reference, known)
-        )
-    if setup.axes["theory"] == (reference,):
-        raise study.error("compare.reference", f"{reference} is the only theory", "List others to compare with it.")
-    attrs |= {"compare_output": output, "compare_reference": reference, "compare_model": setup.model.name}
-    return Comparison(study, setup, sampler, per_case, block_size)

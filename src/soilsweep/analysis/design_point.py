@@ -41,10 +41,11 @@ class DesignPoints:
         return self.beta * self.alpha
 
 
-def find_design_points(margin: Margin, count: int, variables: int) -> DesignPoints:
+def find_design_points(margin: Margin, count: int, variables: int, difference: float | None = None) -> DesignPoints:
     """A flat or kinked response can stall the search, or lead it to a point that is not the nearest.
 
     So each answer is probed for a nearer change of sign, and the search restarts from any that is found.
+    `difference` is a step for the gradient, in standard deviations, where the default would drown in a model's noise.
     """
     points = DesignPoints(np.full(count, np.nan), np.full((variables, count), np.nan), np.full(count, np.nan))
     rows, start = np.arange(count), np.zeros((variables, count))
@@ -53,9 +54,9 @@ def find_design_points(margin: Margin, count: int, variables: int) -> DesignPoin
         side = np.where(at_median < 0, -1.0, 1.0)
         rows, start, g, nearest = _only(~np.isnan(at_median), rows, start, at_median, np.full(count, np.inf))
         for _ in range(4):
-            _descend(margin, rows, start, g, points)
+            _descend(margin, rows, start, g, points, difference)
             distance = side[rows] * points.beta[rows]
-            points.beta[rows[(distance < -TOLERANCE) | (distance > nearest + 1e-3)]] = np.nan
+            points.beta[rows[(distance < -TOLERANCE) | (distance > nearest + max(1e-3, difference or 0))]] = np.nan
             rows, start, nearest = _probe(margin, rows, side, np.abs(points.beta[rows]), np.isinf(nearest), variables)
             if not rows.size:
                 break
@@ -73,21 +74,29 @@ def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return np.asarray(functools.reduce(np.add, first * second))
 
 
-def _descend(margin: Margin, rows: np.ndarray, u: np.ndarray, g: np.ndarray, points: DesignPoints) -> None:
+def _descend(
+    margin: Margin, rows: np.ndarray, u: np.ndarray, g: np.ndarray, points: DesignPoints, difference: float | None
+) -> None:
     """The Hasofer-Lind and Rackwitz-Fiessler iteration, with Zhang and Der Kiureghian's line search."""
-    nudges = _DIFFERENCE * np.eye(len(u))[..., None]
+    nudges = (difference or _DIFFERENCE) * np.eye(len(u))[..., None]
+    # The design point is known no better than the step resolves it. β is far better, as its error is of second order.
+    tolerance = max(TOLERANCE, (difference or 0) / 2)
     for _ in range(_ITERATIONS):
         if not rows.size:
             return
-        fall = (g - margin(rows, u[:, None] + nudges)) / _DIFFERENCE
+        ahead = margin(rows, u[:, None] + nudges)
+        # Over a long step only a central difference is true enough.
+        fall = (
+            (margin(rows, u[:, None] - nudges) - ahead) / (2 * difference) if difference else (g - ahead) / _DIFFERENCE
+        )
         slope = np.sqrt(_dot(fall, fall))
         alpha = fall / slope
         beta = _dot(alpha, u) + g / slope
         step = beta * alpha - u
         length, radius = np.sqrt(_dot(step, step)), np.sqrt(_dot(u, u))
-        done, *answers = _only(length < TOLERANCE, rows, beta, alpha, slope)
+        done, *answers = _only(length < tolerance, rows, beta, alpha, slope)
         points.beta[done], points.alpha[:, done], points.slope[done] = answers
-        going = (length >= TOLERANCE) & (radius < _FARTHEST)
+        going = (length >= tolerance) & (radius < _FARTHEST)
         penalty = (1.2 * np.maximum(radius, np.abs(beta)) + 0.1) / slope
         step *= np.minimum(1.0, _LONGEST_STEP / length)
         rows, u, g = _advance(margin, *_only(going, rows, u, g, step, penalty))

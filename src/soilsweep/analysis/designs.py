@@ -23,7 +23,7 @@ class Designs:
 
     @classmethod
     def of(cls, space: Space, correlation: Correlation | None, values: Mapping[str, np.ndarray]) -> "Designs":
-        values = space.derive(values, space.parameters)
+        values = space.derive(values, space.random)
         marginals = {}
         for name, variable in space.random.items():
             try:

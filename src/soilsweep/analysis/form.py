@@ -55,11 +55,14 @@ class Form(Analysis):
     ) -> tuple[dict[str, np.ndarray], list[DesignPoints]]:
         """The results for `count` flat designs, and the design points of each limit state."""
         margins = [partial(_margin, designs, response, state) for state in range(len(self.grid.expressions))]
-        points = [find_design_points(margin, count, len(self.grid.random)) for margin in margins]
+        points = [find_design_points(margin, count, len(self.grid.random), self.settings.step) for margin in margins]
         betas = [point.beta for point in points]
         results = {"beta_form": series_beta(betas, points)}
         if self.settings.method == "sorm":
-            refined = [second_order(p.beta, curvatures(margin, p)) for margin, p in zip(margins, points, strict=True)]
+            refined = [
+                second_order(p.beta, curvatures(margin, p, self.settings.step))
+                for margin, p in zip(margins, points, strict=True)
+            ]
             betas = [tvedt for tvedt, _ in refined]
             results["pf_breitung"] = special.ndtr(-series_beta([breitung for _, breitung in refined], points))
         beta = series_beta(betas, points)

@@ -1,6 +1,5 @@
 """The base of every analysis that is repeated over the design grid."""
 
-import itertools
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,35 +9,30 @@ import numpy as np
 
 from soilsweep.analysis.designs import Designs
 from soilsweep.engine.blocks import Blocks, shape_of
-from soilsweep.engine.evaluator import count_flags, earned
+from soilsweep.engine.evaluator import count_flags
 from soilsweep.engine.phase import Phase, Variable, Write
 from soilsweep.graph import Program
-from soilsweep.models.setup import Setup
 from soilsweep.models.spec import Quantity
 from soilsweep.study.expressions import Expression
-from soilsweep.study.space import SAMPLE, Region, Space
+from soilsweep.study.network import Network, Value, Variant, variants
+from soilsweep.study.space import SAMPLE, Region
 from soilsweep.study.study import Study
 
 
 class Response:
-    """Some expressions of parameters and outputs, under one variant of each model."""
+    """Some values of the network, under one variant of each model."""
 
-    def __init__(
-        self, space: Space, variants: Sequence[tuple[Setup, tuple[int, ...]]], expressions: Sequence[Expression]
-    ) -> None:
-        names = {name for expression in expressions for name in expression.names}
-        self._space, self._expressions = space, expressions
-        self._statuses = [setup.model.status for setup, _ in variants]
-        self._cautions = [text for setup, _ in variants for text in setup.cautions]
+    def __init__(self, network: Network, values: Sequence[Value], variant: Variant) -> None:
+        statuses = network.statuses_behind(values)
+        cautions = network.cautions_of(statuses)
+        self._statuses, self._cautions = list(statuses), {name: text for name, (text, _) in cautions.items()}
+        wanted: dict[Any, Value] = {**dict(enumerate(values)), **statuses}
+        wanted |= {name: value for name, (_, value) in cautions.items()}
+        # A status may span a theory that a factor, which is all that is used of its model, does not.
         self._program = Program(
-            {
-                name: setup.nodes[name, variant]
-                for setup, variant in variants
-                for name in (*setup.outputs, *setup.cautions)
-                if name in (*names, setup.model.status, *setup.cautions)
-            }
+            {key: value.at(dict.fromkeys(value.options, 0) | dict(variant)) for key, value in wanted.items()}
         )
-        self.needs = [*self._program.leaves, *(names & space.parameters.keys())]
+        self._count, self.needs = len(values), self._program.leaves
 
     def __call__(
         self,
@@ -47,15 +41,13 @@ class Response:
         counts: Counter[str] | None = None,
         things: str = "samples",
     ) -> list[np.ndarray]:
-        """Each expression, broadcast to `shape`. Flagged evaluations are added to `counts`."""
-        known = self._space.derive(values, self.needs)
-        codes = {name: np.empty(shape, np.int8) for name in (*self._statuses, *self._cautions)}
-        known |= self._program(known, codes)
+        """Each value, broadcast to `shape`. Flagged evaluations are added to `counts`."""
+        results = self._program(values, {name: np.empty(shape, np.int8) for name in (*self._statuses, *self._cautions)})
         if counts is not None:
             for status in self._statuses:
-                counts.update(count_flags(status, codes[status], things))
-            counts.update(earned(self._cautions, codes))
-        return [np.broadcast_to(expression(known), shape) for expression in self._expressions]
+                counts.update(count_flags(status, results[status], things))
+            counts.update(text for name, text in self._cautions.items() if results[name].any())
+        return [np.broadcast_to(results[position], shape) for position in range(self._count)]
 
 
 class Grid:
@@ -63,19 +55,21 @@ class Grid:
 
     def __init__(self, study: Study, expressions: Iterable[Expression]) -> None:
         self.space, self.correlation, self.expressions = study.space, study.correlation, tuple(expressions)
-        names = {name for expression in self.expressions for name in expression.names}
-        setups = [setup for setup in study.setups if names & setup.outputs.keys()]
-        variants = itertools.product(*([(setup, v) for v in np.ndindex(setup.shape)] for setup in setups))
-        self.responses = [Response(self.space, variant, self.expressions) for variant in variants]
+        network = study.network
+        values = [network.expression(expression) for expression in self.expressions]
+        options = network.options_of(values)
+        self.responses = [Response(network, values, variant) for variant in variants(options)]
         self.needs = self.space.behind(name for response in self.responses for name in response.needs)
-        self.options = {dim: len(choices) for setup in setups for dim, choices in setup.dims.items()}
+        self.options = {dim: len(choices) for dim, choices in options.items()}
         self.sizes = {dim: self.space.sizes[dim] for dim in self.space.dims(self.needs) if dim != SAMPLE}
         self.dims = (*self.options, *self.sizes)
+        setups = [setup for name, setup in network.setups.items() if any(name in value.models for value in values)]
         self.models = tuple(setup.model.name for setup in setups)
         self.count = math.prod((*self.options.values(), *self.sizes.values()))
         self.cost = max([1.0, *(setup.cost / math.prod(setup.shape) for setup in setups)])
-        # Known only when the expression is a bare output.
-        self.unit = next((s.outputs[t].unit for s in setups if (t := self.expressions[0].text) in s.outputs), "")
+        self.is_slow = any(setup.model.is_registered for setup in setups)
+        # Known only when the expression is a bare name.
+        self.unit = values[0].attrs.get("units", "")
         self.random = tuple(self.space.random)
 
     def given(self, region: Region) -> dict[str, np.ndarray]:
@@ -89,9 +83,13 @@ class Analysis(Phase):
     """A group is a block of designs. Its results have one row for each variant, then for each design."""
 
     def __init__(self, grid: Grid, subject: str, designs_per_group: float, block_size: int | None) -> None:
-        self.grid, self.subject, self.models, self.spans = grid, subject, grid.models, grid.dims
+        self.grid, self._subject, self.models, self.spans = grid, subject, grid.models, grid.dims
         self.blocks = Blocks(grid.sizes, int(min(designs_per_group, block_size or math.inf)))
         self.groups, self.variables = len(self.blocks), {}
+
+    @property
+    def subjects(self) -> Mapping[str, int]:
+        return {self._subject: self.cases}
 
     def declare(
         self, name: str, long_name: str, symbol: str = "", *dims: str, dtype: Any = np.float64, unit: str = "1"

@@ -50,14 +50,16 @@ class SobolIndices(_Sensitivity):
         designs, counts = self.grid.designs(self.blocks[group]), Counter[str]()
         u = self._stream.normals(step * CHUNK, min((step + 1) * CHUNK, self.samples))
         first, second = designs.at(u[:variables]), designs.at(u[variables:])
-        pilot = designs.at(self._stream.opening(256)[:variables])
+        # A slow model's pilot is among the samples, which it remembers.
+        opening = min(self.samples, 256) if self.grid.is_slow else 256
+        pilot = designs.at(self._stream.opening(opening)[:variables])
 
         def sums(response: Response) -> Totals:
             def output(values: dict[str, np.ndarray]) -> np.ndarray:
                 # Centred, or the estimator's variance would grow with the square of the mean.
                 return np.asarray(response(values, (*shape, u.shape[1]), counts)[0].reshape(-1, u.shape[1]) - centre)
 
-            centre = response(pilot, (*shape, 256))[0].reshape(-1, 256).mean(axis=1, keepdims=True)
+            centre = response(pilot, (*shape, opening))[0].reshape(-1, opening).mean(axis=1, keepdims=True)
             a, b = output(first), output(second)
             spread, per_parameter = (a * a + b * b) / 2, []
             for name in self.parameters:
@@ -139,10 +141,9 @@ class Morris(_Sensitivity):
 class Elasticities(_Sensitivity):
     """∂ ln y / ∂ ln x at the means, for the random variables or, if there are none, every given number."""
 
-    _NUDGE = 1e-5
-
-    def __init__(self, grid: Grid, parameters: Sequence[str], block_size: int | None) -> None:
+    def __init__(self, grid: Grid, parameters: Sequence[str], step: float | None, block_size: int | None) -> None:
         super().__init__(grid, parameters, 16, block_size)
+        self._nudge = step or 1e-5
         self.cases = grid.count * (2 * len(parameters) + 1)
         self.declare("elasticity", "per cent change of the output for 1% of the parameter", "", "parameter")
 
@@ -155,12 +156,12 @@ class Elasticities(_Sensitivity):
             centre, columns = response(base, shape, counts)[0].reshape(-1), []
             for name in self.parameters:
                 down, up = (
-                    response(base | {name: base[name] * (1 + sign * self._NUDGE)}, shape)[0].reshape(-1)
+                    response(base | {name: base[name] * (1 + sign * self._nudge)}, shape)[0].reshape(-1)
                     for sign in (-1, 1)
                 )
                 # One-sided at the edge of a valid range.
                 change = np.select([np.isnan(up), np.isnan(down)], [centre - down, up - centre], (up - down) / 2)
-                columns.append(change / (self._NUDGE * np.where(centre == 0, np.nan, centre)))
+                columns.append(change / (self._nudge * np.where(centre == 0, np.nan, centre)))
             results.append({"elasticity": np.transpose(columns)})
         part = self.conclude(group, stacked(results), "elasticity")
         part.counts += counts

@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from soilsweep.analysis.crossing import FOUND, MET_EVERYWHERE, NEVER_MET, OUTCOMES, UNRESOLVED, bracket
 from soilsweep.analysis.designs import Designs
 from soilsweep.analysis.form import Form
 from soilsweep.analysis.response import Analysis
@@ -13,8 +14,6 @@ from soilsweep.engine.phase import Part, Phase, Sink, Totals, Variable, Write
 from soilsweep.models.spec import flag_attrs
 from soilsweep.study.space import Region
 
-OUTCOMES = ("found", "met_everywhere", "never_met", "unresolved")
-_FOUND, _MET_EVERYWHERE, _NEVER_MET, _UNRESOLVED = range(4)
 _REFINEMENTS = 5
 
 
@@ -47,23 +46,23 @@ class Sizing(Phase):
         order = np.argsort(axis)
         excess = np.moveaxis(beta, grid.dims.index(self._name), -1)[..., order] - self._target
         shape, excess = excess.shape[:-1], excess.reshape(-1, len(axis))
-        outcome, failing, meeting = _bracket(excess)
+        outcome, failing, meeting = bracket(excess)
         rows = np.arange(len(excess))
         ends = np.array([axis[order][failing], axis[order][meeting]])
-        gaps = np.where(outcome == _FOUND, np.maximum([excess[rows, failing], excess[rows, meeting]], -40), np.nan)
+        gaps = np.where(outcome == FOUND, np.maximum([excess[rows, failing], excess[rows, meeting]], -40), np.nan)
         for _ in range(_REFINEMENTS if self._form else 0):
             self._refine(region, ends, gaps)
         required = _interpolate(ends, gaps)
-        outcome = np.where((outcome == _FOUND) & np.isnan(required), _UNRESOLVED, outcome)
+        outcome = np.where((outcome == FOUND) & np.isnan(required), UNRESOLVED, outcome)
         counts = Counter(
             {
                 f"{self._name}_required is NaN in {{}} of the cases, as the target is {words}.": int(
                     (outcome == code).sum()
                 )
                 for code, words in (
-                    (_MET_EVERYWHERE, f"met by every {self._name}; widen the sweep"),
-                    (_NEVER_MET, f"met by no {self._name}; widen the sweep"),
-                    (_UNRESOLVED, "not bracketed by known values of β; use more samples or another method"),
+                    (MET_EVERYWHERE, f"met by every {self._name}; widen the sweep"),
+                    (NEVER_MET, f"met by no {self._name}; widen the sweep"),
+                    (UNRESOLVED, "not bracketed by known values of β; use more samples or another method"),
                 )
             }
         )
@@ -90,19 +89,3 @@ class Sizing(Phase):
 
 def _interpolate(ends: np.ndarray, gaps: np.ndarray) -> np.ndarray:
     return np.asarray(ends[0] + (ends[1] - ends[0]) * gaps[0] / (gaps[0] - gaps[1]))
-
-
-def _bracket(excess: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each row, the outcome, and the neighbours that miss and meet the target.
-
-    The crossing is the one beyond which every value meets the target, as far as β is known.
-    """
-    meets, misses, last = excess >= 0, excess < 0, excess.shape[1] - 1
-    first_miss, last_miss = misses.argmax(axis=1), last - misses[:, ::-1].argmax(axis=1)
-    first_meet, last_meet = meets.argmax(axis=1), last - meets[:, ::-1].argmax(axis=1)
-    rising, falling = last_meet > last_miss, first_meet < first_miss
-    failing = np.select([rising, falling], [last_miss, first_miss], first_meet - 1)
-    meeting = np.select([rising, falling], [last_miss + 1, first_miss - 1], first_meet)
-    conditions = [meets.all(axis=1), misses.all(axis=1), meets.any(axis=1) & misses.any(axis=1)]
-    outcome = np.select(conditions, [_MET_EVERYWHERE, _NEVER_MET, _FOUND], _UNRESOLVED)
-    return outcome, np.clip(failing, 0, last), np.clip(meeting, 0, last)

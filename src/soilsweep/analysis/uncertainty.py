@@ -125,6 +125,8 @@ class _Planner:
             self._unused("reliability", settings.method, "samples", "seed", "target_cov")
             analysis = Form(grid, settings, self.block_size)
         else:
+            if settings.method == "monte_carlo":
+                self._unused("reliability", settings.method, "step")
             method = MonteCarlo if settings.method == "monte_carlo" else ImportanceSampling
             analysis = method(grid, settings, self._seed("reliability", settings.seed), self.block_size)
         if settings.target_beta is None:
@@ -153,7 +155,8 @@ class _Planner:
             given = [name for name in given if not is_internal(name)]
             if not (grid.random or given):
                 raise self.study.error("sensitivity.output", "this depends on no parameter", "Name an output.")
-            return Elasticities(grid, grid.random or given, self.block_size)
+            return Elasticities(grid, grid.random or given, settings.step, self.block_size)
+        self._unused("sensitivity", settings.method, "step")
         if self.study.correlation and any(value for _, _, value in self.study.correlation.pairs):
             raise self.study.error(
                 "sensitivity.method",

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from soilsweep.cli.loading import load_file
 from soilsweep.cli.messages import StandardError, tell
 from soilsweep.errors import InputError, RunError
 from soilsweep.version import __version__
@@ -28,7 +29,10 @@ def _parser() -> argparse.ArgumentParser:
 
     def command(name: str, module: str, summary: str) -> argparse.ArgumentParser:
         own = commands.add_parser(name, help=summary, description=summary)
-        own.set_defaults(module=module, command=name, quiet=False)
+        own.set_defaults(module=module, command=name, quiet=False, load=[])
+        if name in ("run", "check", "calc", "models", "schema"):
+            words = "first run this Python file, which registers a model or a theory"
+            own.add_argument("--load", type=Path, action="append", metavar="FILE.py", help=words)
         return own
 
     run = command("run", "studies", "run a study into a netCDF file; a stopped run continues")
@@ -47,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     check = command("check", "studies", "validate a study, and print its dimensions, cases and file size")
     check.add_argument("study", type=Path, metavar="STUDY.yaml")
     calc = command("calc", "calculator", "compute one case")
-    calc.add_argument("model", help="bearing, wall, cavity or pile")
+    calc.add_argument("model", help="bearing, wall, cavity, pile or one of your own")
     calc.add_argument("values", nargs="*", metavar="NAME=VALUE", help="phi=30 B='4 ft' theory=vesic,hansen outputs=qu")
     calc.add_argument("--json", action="store_true", help="print JSON")
     calc.add_argument("--plot", type=Path, metavar="FILE", help="draw the case to scale, as .svg, .png or .pdf")
@@ -91,6 +95,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     logger.addHandler(handler)
     earlier = signal.signal(signal.SIGTERM, _terminate)
     try:
+        for path in arguments.load:
+            load_file(path)
         getattr(importlib.import_module(f".{arguments.module}", __name__), arguments.command)(arguments)
         sys.stdout.flush()
     except InputError as error:

@@ -16,7 +16,7 @@ from soilsweep.models import model_named
 from soilsweep.report.reading import position_text, quantity, unit_text, value_at
 from soilsweep.running.execution import Settings, run_in_memory
 from soilsweep.storage.atomic import check_writable, replacing
-from soilsweep.study.reader import load_study
+from soilsweep.study.loading import load_study
 
 _PICTURES = (".svg", ".png", ".pdf")
 
@@ -71,7 +71,9 @@ def _show(result: xr.Dataset) -> None:
         return quantity(value_at(result, name, index), {k: v for k, v in result[name].attrs.items() if k != "units"}, 6)
 
     if not result.dims:
-        rows = [[str(n), cell(n, {}), unit_text(v.attrs), v.attrs["long_name"]] for n, v in result.data_vars.items()]
+        rows = [
+            [str(n), cell(n, {}), unit_text(v.attrs), v.attrs.get("long_name", "")] for n, v in result.data_vars.items()
+        ]
         show_table("", ["output", "value", "unit", "meaning"], rows)
         return
     indices = [dict(zip(result.sizes, positions, strict=True)) for positions in np.ndindex(*result.sizes.values())]

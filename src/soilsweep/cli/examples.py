@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from soilsweep.cli.terminal import say, show_table
-from soilsweep.errors import InputError, Place, suggest
+from soilsweep.errors import InputError, Place, suggest_alike
 from soilsweep.storage.atomic import check_writable, replacing
 
 
@@ -31,7 +31,7 @@ def init(arguments: Namespace) -> None:
     target = Path(name if name.endswith((".yaml", ".yml")) else f"{name}.yaml")
     example = arguments.example or (target.stem if target.stem in examples else "quickstart")
     if example not in examples:
-        raise InputError(f"there is no example {example!r}", suggest(example, examples))
+        raise InputError(f"there is no example {example!r}", suggest_alike(example, examples))
     source = examples[example]
     copies = {target: source} | {target.with_name(table): source.with_name(table) for table in _value("cases", source)}
     for path, original in copies.items():

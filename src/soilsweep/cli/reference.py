@@ -23,7 +23,7 @@ def models(arguments: Namespace) -> None:
         [
             i.name,
             i.long_name,
-            i.attrs["units"],
+            i.attrs.get("units", ""),
             i.range_text,
             f"{i.usual[0]:g} to {i.usual[1]:g}" if i.unit != "degree" else "",
             f"{i.default:g}" if isinstance(i.default, float) else i.default or "",

@@ -15,7 +15,7 @@ from soilsweep.running.plan import make_plan
 from soilsweep.storage.atomic import bytes_on_disk, check_writable
 from soilsweep.storage.layout import byte_text
 from soilsweep.storage.results import open_result
-from soilsweep.study.reader import load_study
+from soilsweep.study.loading import load_study
 
 _HEADER_BYTES = 20_000
 
@@ -38,7 +38,7 @@ def run(arguments: Namespace) -> None:
             for table in found.tables:
                 show_table(table.caption, table.headers, table.rows)
             cases, size = result.attrs["cases"], byte_text(bytes_on_disk(output))
-            say(f"\nWrote {output}: {cases:,} cases in {seconds:.1f} s, {size}.")
+            say(f"\nWrote {output}: {cases:,} case{'' if cases == 1 else 's'} in {seconds:.1f} s, {size}.")
         if arguments.report:
             from soilsweep.report.page import write_report
 
@@ -59,6 +59,9 @@ def check(arguments: Namespace) -> None:
         [dim, str(len(choices)), ", ".join(map(str, choices))] for s in study.setups for dim, choices in s.dims.items()
     ]
     for dim, size in space.sizes.items():
+        if dim in space.labels:
+            rows.append([dim, str(size), ", ".join(space.labels[dim])])
+            continue
         ends = dict.fromkeys(number(space.axis(dim)[k : k + 1][0], 6) for k in (0, size - 1))
         rows.append([dim, f"{size:,}", f"{' to '.join(ends)} {unit_text(space.attrs(dim))}"])
     if study.sampling:

@@ -11,9 +11,31 @@ import numpy as np
 import xarray as xr
 
 from soilsweep.engine.blocks import Blocks, block_cases
-from soilsweep.engine.evaluator import Outputs, earned
+from soilsweep.engine.evaluator import earned
 from soilsweep.engine.threads import Threads
+from soilsweep.graph import Program
 from soilsweep.models.setup import Setup
+
+
+class Outputs:
+    """Some outputs of a model, for every variant. The variants' axes lead each array.
+
+    The model's cautions come with its status, as arrays named by their text.
+    """
+
+    def __init__(self, setup: Setup, names: Sequence[str]) -> None:
+        self.variants = setup.shape
+        self.dtypes = {name: setup.outputs[name].dtype for name in names}
+        self.cautions = setup.cautions if setup.model.status in names else ()
+        self.program = Program({key: node for key, node in setup.nodes.items() if key[0] in (*names, *self.cautions)})
+
+    def allocate(self, shape: tuple[int, ...]) -> dict[str, np.ndarray]:
+        dtypes = self.dtypes | dict.fromkeys(self.cautions, np.int8)
+        return {name: np.empty(self.variants + shape, dtype) for name, dtype in dtypes.items()}
+
+    def fill(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
+        variants = list(np.ndindex(self.variants))
+        self.program(values, {(name, v): array[(*v, ...)] for name, array in arrays.items() for v in variants})
 
 
 class ArrayModel:

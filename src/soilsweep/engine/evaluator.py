@@ -1,83 +1,125 @@
-"""Computes outputs or parameters on one block of a study."""
+"""Computes some of a study's values on one block of it."""
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from soilsweep.engine.blocks import shape_of
-from soilsweep.graph import Program
+from soilsweep.engine.blocks import BLOCK_CASES, Blocks, block_cases, shape_of
+from soilsweep.engine.phase import Variable, Write
+from soilsweep.graph import Program, behind
 from soilsweep.kernels.status import MEANINGS, OUTSIDE_RANGE
-from soilsweep.models.setup import Setup
+from soilsweep.study.network import Network, Value
 from soilsweep.study.space import SAMPLE, Region, Space
+from soilsweep.user_code.step import UserStep
 
 # The random variables on a region, given the other parameters there.
 Sampler = Callable[[Mapping[str, np.ndarray], Region], dict[str, np.ndarray]]
-
-
-class Outputs:
-    """Some outputs of a model, for every variant. The variants' axes lead each array.
-
-    The model's cautions come with its status, as arrays named by their text.
-    """
-
-    def __init__(self, setup: Setup, names: Sequence[str]) -> None:
-        self.variants = setup.shape
-        self.dtypes = {name: setup.outputs[name].dtype for name in names}
-        self.cautions = setup.cautions if setup.model.status in names else ()
-        self.program = Program({key: node for key, node in setup.nodes.items() if key[0] in (*names, *self.cautions)})
-
-    def allocate(self, shape: tuple[int, ...]) -> dict[str, np.ndarray]:
-        dtypes = self.dtypes | dict.fromkeys(self.cautions, np.int8)
-        return {name: np.empty(self.variants + shape, dtype) for name, dtype in dtypes.items()}
-
-    def fill(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
-        variants = list(np.ndindex(self.variants))
-        self.program(values, {(name, v): array[(*v, ...)] for name, array in arrays.items() for v in variants})
+# A function that is called case by case gets this many blocks, so that progress shows.
+_SLOW_BLOCKS, _MOST_SLOW_CASES = 64, 4096
 
 
 class Evaluator:
-    """Variables that span the same dimensions: outputs of `setup`, or else parameters."""
+    """Values that are computed together. Each spans some of the dimensions.
+
+    An array has an axis for each of its value's options, then one for each dimension of the region, which has
+    length 1 where the value does not vary. A model's cautions come with its status.
+    """
 
     def __init__(
-        self, space: Space, setup: Setup | None, names: Sequence[str], sampler: Sampler | None, also: Sequence[str] = ()
+        self,
+        space: Space,
+        network: Network,
+        values: Mapping[str, Value],
+        sampler: Sampler | None = None,
+        more_options: Mapping[str, tuple[Any, ...]] | None = None,
     ) -> None:
-        """`also` are parameters to return beside the outputs."""
         self._space, self._sampler = space, sampler
-        self._outputs = Outputs(setup, names) if setup else None
-        self._parameters = (*also, *(() if setup else names))
-        self._needs = (*self._parameters, *(self._outputs.program.leaves if self._outputs else ()))
-        self.options = setup.dims if setup else {}
-        self.sizes = {dim: space.sizes[dim] for dim in space.dims(self._needs)}
+        cautions = network.cautions_of(values)
+        self._cautions = {name: text for name, (text, _) in cautions.items()}
+        computed = {**values, **{name: value for name, (_, value) in cautions.items()}}
+        self._statuses = [name for name in values if name in network.cautions]
+        choices = network.options | dict(more_options or {})
+        widest = max(values.values(), key=lambda value: len(value.options))
+        self.options = {dim: choices[dim] for dim in widest.options}
+        self.sizes = {dim: space.sizes[dim] for dim in space.dims(n for v in values.values() for n in v.leaves)}
         self.dims = (*self.options, *self.sizes)
-        self.cost = setup.cost if setup else 1.0
-        self.model = setup.model.name if setup else ""
+        self.dims_of = {name: (*value.options, *space.dims(value.leaves)) for name, value in computed.items()}
+        self.attrs = {name: value.attrs for name, value in values.items()}
+        self._dtypes = {n: np.int8 if v.is_flag or n not in values else np.float64 for n, v in computed.items()}
+        self._variants = {name: tuple(len(choices[dim]) for dim in value.options) for name, value in computed.items()}
+        nodes = {(name, variant): node for name, value in computed.items() for variant, node in value.nodes.items()}
+        self._program, self._keys = Program(nodes), tuple(nodes)
+
         self.points = space.count(self.sizes)
         self.cases = self.points * math.prod(map(len, self.options.values()))
-        self.attrs = {n: setup.outputs[n].attrs if setup else dict(space.parameters[n].attrs) for n in names}
-        self.dtypes = self._outputs.dtypes if self._outputs else dict.fromkeys(names, np.float64)
-        self.status = setup.model.status if setup and setup.model.status in names else None
+        statuses = network.statuses_behind(values.values())
+        setups = {setup.model.status: setup for setup in network.setups.values()}
+        self.subjects = {
+            setups[n].model.name: len(v.nodes) * space.count(space.dims(v.leaves)) for n, v in statuses.items()
+        }
+        self.cost = sum(setups[n].cost * len(v.nodes) / math.prod(setups[n].shape) for n, v in statuses.items()) or 1.0
+        functions = {node: getattr(node.operation, "function", None) for node in behind(nodes.values())}
+        steps = {node: function for node, function in functions.items() if isinstance(function, UserStep)}
+        self._users_dims = space.dims(name for node in steps for name in node.leaves)
+        self._is_slow = any(not step.signature.vectorised for step in steps.values())
+
+    def blocks(self, requested: int | None, whole: Collection[str] = ()) -> Blocks:
+        """No block cuts the dimensions `whole`. Those of a user's function come first, so that no case of it recurs."""
+        order = sorted(self.sizes, key=lambda dim: (dim in whole, dim not in self._users_dims))
+        inner = self._space.count(d for d in order if d in whole or (self._users_dims and d not in self._users_dims))
+        cases = block_cases(self.points, self.cost)
+        if self._is_slow:
+            cases = inner * min(max(self.points // inner // _SLOW_BLOCKS, 1), _MOST_SLOW_CASES)
+        cases = requested or min(max(cases, inner), BLOCK_CASES)
+        return Blocks({dim: self.sizes[dim] for dim in order}, max(cases, self._space.count(whole)))
 
     def __call__(self, region: Region) -> dict[str, np.ndarray]:
         values = self._space.given(region)
         if SAMPLE in region and self._sampler:
-            values = self._space.derive(values, self._space.random)
             values |= self._sampler(values, region)
-        values = self._space.derive(values, self._needs)
-        arrays = {name: np.broadcast_to(values[name], shape_of(region)) for name in self._parameters}
-        if self._outputs:
-            outputs = self._outputs.allocate(shape_of(region))
-            self._outputs.fill(values, outputs)
-            arrays |= outputs
+        lengths = dict(zip(region, shape_of(region), strict=True))
+        arrays = {
+            name: np.empty(
+                (*self._variants[name], *(lengths[d] if d in dims else 1 for d in region)), self._dtypes[name]
+            )
+            for name, dims in self.dims_of.items()
+        }
+        parts: dict[Any, Any] = {key: (*key[1], ...) for key in self._keys}
+        self._program(values, {key: arrays[key[0]][part] for key, part in parts.items()})
         return arrays
 
-    def flagged(self, arrays: Mapping[str, np.ndarray]) -> Counter[str]:
-        return count_flags(self.status, arrays[self.status]) + self.cautioned(arrays) if self.status else Counter()
+    def _is_new(self, name: str, region: Region) -> bool:
+        """A value recurs in the blocks along a dimension that it does not span."""
+        return all(part.start == 0 for dim, part in region.items() if dim not in self.dims_of[name])
 
-    def cautioned(self, arrays: Mapping[str, np.ndarray]) -> Counter[str]:
-        return earned(self._outputs.cautions if self._outputs else (), arrays)
+    def flagged(self, arrays: Mapping[str, np.ndarray], region: Region) -> Counter[str]:
+        counts = Counter(text for name, text in self._cautions.items() if arrays[name].any())
+        for name in self._statuses:
+            counts += count_flags(name, arrays[name]) if self._is_new(name, region) else Counter()
+        return counts
+
+    def variable(self, name: str, precision: Any, block: Region | None = None, is_coordinate: bool = False) -> Variable:
+        """How a value is stored case by case. `block` is the first, if each task writes one of its own."""
+        dims, dtype = self.dims_of[name], np.int8 if self._dtypes[name] == np.int8 else precision
+        if block is None:
+            return Variable(dims, self.attrs[name], dtype, is_coordinate)
+        shape = (*self._variants[name], *shape_of({dim: block[dim] for dim in dims if dim in block}))
+        return Variable(dims, self.attrs[name], dtype, is_coordinate, block=shape)
+
+    def writes(
+        self, variables: Mapping[str, Variable], arrays: Mapping[str, np.ndarray], region: Region
+    ) -> list[Write]:
+        """`region` must list its dimensions in the order of `sizes`."""
+        writes = []
+        for name, variable in variables.items():
+            if name in self.attrs and self._is_new(name, region):
+                own = {dim: part for dim, part in region.items() if dim in variable.dims}
+                values = arrays[name].reshape((*self._variants[name], *shape_of(own)))
+                writes.append(Write(name, own, values.astype(variable.dtype, copy=False)))
+        return writes
 
 
 def earned(cautions: Iterable[str], arrays: Mapping[str, np.ndarray]) -> Counter[str]:

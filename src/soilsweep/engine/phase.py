@@ -69,13 +69,16 @@ class Phase:
     steps = 1
     # Evaluations in all, for the progress bar and the limits.
     cases = 0
-    # The model or analysis whose cases those are.
-    subject = ""
     # The models that it evaluates, and the dimensions over which.
     models: tuple[str, ...] = ()
     spans: tuple[str, ...] = ()
     # Too little work to be worth sending to a worker.
     light = False
+
+    @property
+    def subjects(self) -> Mapping[str, int]:
+        """The cases of each model or analysis that it works on."""
+        return {}
 
     def compute(self, group: int, step: int) -> Part:
         return Part()

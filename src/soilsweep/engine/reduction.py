@@ -30,22 +30,26 @@ class Reduction(Phase):
         reduced = {dim: size for dim, size in evaluator.sizes.items() if dim in over}
         # Options come last, so that each step covers an unbroken run of the reduced positions.
         self._reduced = reduced | {dim: size for dim, size in options.items() if dim in over}
-        self._axes = {dim: space.axis(dim) for dim in reduced}
-        self._places = {dim: Variable((), space.attrs(dim)) for dim in reduced} | {
-            dim: Variable((), flag_attrs(dim, (*map(str, evaluator.options[dim]), "none")), np.int8)
-            for dim in options
-            if dim in over
+        # Along a dimension of words, the place of an extreme is a flag.
+        words = {dim: choices for dim, choices in {**space.labels, **evaluator.options}.items() if dim in self._reduced}
+        self._axes = {dim: space.axis(dim) for dim in reduced if dim not in words}
+        self._places = {dim: Variable((), space.attrs(dim)) for dim in self._axes} | {
+            dim: Variable((), flag_attrs(dim, (*map(str, choices), "none")), np.int8) for dim, choices in words.items()
         }
         # The steps ignore `block_size`, so that sums are always formed in the same order.
         natural = block_cases(evaluator.points, evaluator.cost)
         self._steps = Blocks(reduced, max(natural // math.prod(kept.values()), min(natural, _LEAST_STEP)))
         self._groups = Blocks(kept, (block_size or natural) // self._steps.cases)
         self.groups, self.steps, self.cases = len(self._groups), len(self._steps), evaluator.cases
-        self.subject, self.models, self.spans = evaluator.model, (evaluator.model,), evaluator.dims
+        self.models, self.spans = tuple(evaluator.subjects), evaluator.dims
         self.dims = (*self._kept_options, *kept)
         self.variables = {}
         for name, attrs in self.quantities().items():
             self.variables |= self.describe(name, attrs)
+
+    @property
+    def subjects(self) -> Mapping[str, int]:
+        return self._evaluator.subjects
 
     def quantities(self) -> dict[str, Mapping[str, Any]]:
         """What is reduced, with its attributes."""
@@ -65,7 +69,7 @@ class Reduction(Phase):
     def evaluate(self, region: Region) -> tuple[dict[str, np.ndarray], Part]:
         """The quantities on a region, and whatever else comes of it."""
         arrays = self._evaluator(region)
-        return arrays, Part(counts=self._evaluator.flagged(arrays))
+        return arrays, Part(counts=self._evaluator.flagged(arrays, region))
 
     def summarise(self, rows: np.ndarray, first: int) -> Totals:
         return statistics.summarise(rows, first, spread="std" in self._wanted)

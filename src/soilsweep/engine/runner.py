@@ -8,6 +8,7 @@ from functools import partial
 from soilsweep.engine.cluster import Cluster
 from soilsweep.engine.phase import Part, Phase, Sink, Totals
 from soilsweep.engine.threads import Threads
+from soilsweep.user_code.step import exception_messages
 
 
 @dataclass(frozen=True)
@@ -21,10 +22,13 @@ class Position:
 
 
 def _compute(phase: Phase, shared_sink: Sink | None, task: int) -> Part:
-    part = phase.compute(*divmod(task, phase.steps))
-    if shared_sink and all(phase.variables[write.name].block for write in part.writes):
-        while part.writes:
-            shared_sink.write(part.writes.pop())
+    with exception_messages() as messages:
+        part = phase.compute(*divmod(task, phase.steps))
+    part.counts.update(messages)
+    if shared_sink:
+        for write in (write for write in part.writes if phase.variables[write.name].block):
+            shared_sink.write(write)
+        part.writes = [write for write in part.writes if not phase.variables[write.name].block]
     return part
 
 

@@ -1,37 +1,49 @@
 """The phases that store a value for every point of the grid."""
 
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
-from soilsweep.engine.blocks import BLOCK_CASES, Blocks, block_cases, shape_of
+from soilsweep.engine.blocks import BLOCK_CASES, Blocks
 from soilsweep.engine.evaluator import Evaluator
 from soilsweep.engine.phase import Part, Phase, Variable, Write
 from soilsweep.study.axes import Axis
-from soilsweep.study.space import SAMPLE
+from soilsweep.study.space import Region
 
 
 class Sweep(Phase):
-    def __init__(self, evaluator: Evaluator, block_size: int | None, precision: Any = np.float64) -> None:
-        self._evaluator = evaluator
-        self._blocks = Blocks(evaluator.sizes, block_cases(evaluator.points, evaluator.cost, block_size))
-        self.groups, self.cases, self.subject = len(self._blocks), evaluator.cases, evaluator.model
-        self.models, self.spans = (evaluator.model,), evaluator.dims
-        # Parameters label the outputs, unless they are random and so a result in themselves.
-        self.light = not evaluator.model and SAMPLE not in evaluator.dims
-        block = (*map(len, evaluator.options.values()), *shape_of(self._blocks[0]))
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        block_size: int | None,
+        precision: Any = np.float64,
+        coordinates: bool = False,
+        whole: Collection[str] = (),
+    ) -> None:
+        """`coordinates` are parameters that label the outputs. No block cuts the dimensions `whole`."""
+        self.evaluator, self._blocks, self.light = evaluator, evaluator.blocks(block_size, whole), coordinates
+        self.groups, self.cases = len(self._blocks), evaluator.cases
+        self.models, self.spans = tuple(evaluator.subjects), evaluator.dims
         self.variables = {
-            name: Variable(
-                evaluator.dims, evaluator.attrs[name], dtype if dtype == np.int8 else precision, self.light, block=block
-            )
-            for name, dtype in evaluator.dtypes.items()
+            name: evaluator.variable(name, precision, self.region(0), coordinates) for name in evaluator.attrs
         }
 
+    @property
+    def subjects(self) -> Mapping[str, int]:
+        return self.evaluator.subjects
+
+    def region(self, group: int) -> Region:
+        block = self._blocks[group]
+        return {dim: block[dim] for dim in self.evaluator.sizes}
+
+    def part(self, arrays: dict[str, np.ndarray], region: Region) -> Part:
+        return Part(
+            self.evaluator.writes(self.variables, arrays, region), counts=self.evaluator.flagged(arrays, region)
+        )
+
     def compute(self, group: int, step: int) -> Part:
-        region = self._blocks[group]
-        arrays = self._evaluator(region)
-        writes = [Write(n, region, arrays[n].astype(v.dtype, copy=False)) for n, v in self.variables.items()]
-        return Part(writes, counts=self._evaluator.flagged(arrays))
+        return self.part(self.evaluator(self.region(group)), self.region(group))
 
 
 class Coordinate(Phase):

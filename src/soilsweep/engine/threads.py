@@ -1,5 +1,6 @@
 """Runs tasks on dask's local scheduler, and hands their results over in order."""
 
+import contextvars
 import os
 import threading
 from collections.abc import Callable
@@ -35,7 +36,8 @@ class Threads:
         if getattr(_this_thread, "owner", None) != owner:
             _this_thread.owner, _this_thread.pool = owner, ThreadPoolExecutor(self.workers, "soilsweep")
         # Twice as many tasks as threads are queued, so that none idles while dask picks its next.
-        dask.local.get_async(_this_thread.pool.submit, 2 * self.workers, graph, keys)
+        pool, context = _this_thread.pool, contextvars.copy_context()
+        dask.local.get_async(lambda *task: pool.submit(context.copy().run, *task), 2 * self.workers, graph, keys)
 
     def run(self, compute: Callable[[int], Any], tasks: range, absorb: Absorb) -> None:
         if len(tasks) == 1:

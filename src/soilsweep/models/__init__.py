@@ -12,5 +12,6 @@ MODELS = {model.name: model for model in (BEARING, WALL, CAVITY, PILE)}
 
 def model_named(name: str) -> Model:
     if name not in MODELS:
-        raise InputError(f"there is no model {name!r}", suggest(name, MODELS))
+        own = "A model of your own must first be registered: on the command line, by --load FILE.py."
+        raise InputError(f"there is no model {name!r}", f"{suggest(name, MODELS)} {own}")
     return MODELS[name]

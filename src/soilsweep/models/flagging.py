@@ -1,9 +1,8 @@
 """Gives a wired model its status, and blanks the outputs that cannot be trusted."""
 
 import math
-from collections.abc import Sequence, Set
 
-from soilsweep.graph import Node, apply, as_node, leaf
+from soilsweep.graph import Node, apply, as_node
 from soilsweep.kernels import status
 from soilsweep.models.spec import Output
 from soilsweep.models.wiring import Wiring
@@ -13,21 +12,11 @@ def blank(output: Output) -> Node:
     return as_node(output.meanings.index("none") if output.meanings else math.nan)
 
 
-def with_status(wiring: Wiring, wired: dict[str, Node], given: Sequence[str]) -> dict[str, Node]:
+def with_status(wiring: Wiring, wired: dict[str, Node]) -> dict[str, Node]:
     """The outputs, blanked where they cannot be trusted, the status that says why, and each caution by its text."""
     model = wiring.model
 
-    def validity(names: Set[str]) -> Node:
-        verdict = as_node(status.OK)
-        for name in (name for name in given if name in names):
-            bounds = model.input_by_name[name].bounds
-            verdict = apply(status.flag_invalid, verdict, leaf(name), *bounds)
-        for value, least, *_ in wiring.requirements:
-            if value.leaves <= names:
-                verdict = apply(status.flag_invalid, verdict, value, least, math.inf)
-        return verdict
-
-    overall = validity(wiring.given)
+    overall = wiring.validity(wiring.given)
     for value, *bounds_and_verdict in wiring.ranges:
         if value.leaves <= wiring.given:
             overall = apply(status.flag_outside, overall, value, *bounds_and_verdict)
@@ -41,7 +30,7 @@ def with_status(wiring: Wiring, wired: dict[str, Node], given: Sequence[str]) ->
     blanked = {model.status: overall}
     for name, node in wired.items():
         output = model.output_by_name[name]
-        verdict = validity(node.leaves) if output.factor else overall
+        verdict = wiring.validity(node.leaves) if output.factor else overall
         blanked[name] = apply(status.blank_if_failed, node, verdict, blank(output))
     for text, applies in wiring.cautions.items():
         if applies.leaves <= wiring.given:

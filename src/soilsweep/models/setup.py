@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Collection, Mapping, Sequence, Set
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -31,7 +31,8 @@ class Setup:
     # The options that a case table gives, with the choices that occur.
     by_row: Mapping[str, tuple[Choice, ...]]
     theories: Mapping[str, Theory]
-    inputs: tuple[str, ...]
+    # For each input that is given, the name of the value that it takes.
+    sources: Mapping[str, str]
     outputs: Mapping[str, Output]
     default_outputs: tuple[str, ...]
     nodes: Mapping[tuple[str, tuple[int, ...]], Node]
@@ -61,7 +62,7 @@ class Setup:
 
     def all_warnings(self, used_elsewhere: Collection[str] = ()) -> list[str]:
         """With those of unused inputs, unless they serve the user's own expressions under another meaning."""
-        own = {name for name in used_elsewhere if name in self.unused and name in self.inputs}
+        own = {name for name in self.unused if name in used_elsewhere and self.sources.get(name) == name}
         own = {name for name in own if self.model.input_by_name[name].also}
         ignoring = {name: theories for name, theories in self.ignoring.items() if name not in own}
         return [*self.warnings, *unused_warnings(self.model, ignoring, self.lacking)]
@@ -96,7 +97,7 @@ class _Wired:
     ignored: dict[str, bool]
 
 
-def _wire(wiring: Wiring, given: Sequence[str], branch: Branch) -> _Wired:
+def _wire(wiring: Wiring, branch: Branch) -> _Wired:
     model = wiring.model
     wired = {name: as_node(value) for name, value in model.wire(wiring).items()}
     lacking = {
@@ -113,7 +114,7 @@ def _wire(wiring: Wiring, given: Sequence[str], branch: Branch) -> _Wired:
         if ignored[name]:
             caution_if_ignored(wiring, name, f"{model.name} makes no use of {name} in the rows where {branch}.")
         ignored[name] = False
-    return _Wired(wiring, with_status(wiring, wired, given), lacking, ignored)
+    return _Wired(wiring, with_status(wiring, wired), lacking, ignored)
 
 
 def set_up(
@@ -139,9 +140,12 @@ def set_up(
 
     def wire(picked: Sequence[Choice], branch: Branch) -> _Wired:
         choices = chosen | dict(zip(axes, picked, strict=True)) | dict(branch.options)
-        present, listed = set(given) - branch.absent, axes.get("theory", (choices["theory"],))
+        present, listed = (
+            [name for name in given if name not in branch.absent],
+            axes.get("theory", (choices["theory"],)),
+        )
         return _wire(
-            Wiring(model, theories[str(choices["theory"])], choices, present, active & present, listed), given, branch
+            Wiring(model, theories[str(choices["theory"])], choices, present, active - branch.absent, listed), branch
         )
 
     variants = zip(np.ndindex(*map(len, axes.values())), itertools.product(*axes.values()), strict=True)
@@ -174,7 +178,7 @@ def set_up(
         axes=axes,
         by_row=by_row,
         theories={wiring.theory_name: wiring.theory for wiring in wirings},
-        inputs=tuple(given),
+        sources={name: name for name in given},
         outputs=outputs,
         default_outputs=default,
         nodes={
@@ -192,22 +196,16 @@ def set_up(
     )
 
 
-def pick_outputs(setups: Sequence[Setup], names: Sequence[str] | None) -> list[tuple[str, ...]]:
-    """The outputs to compute for each setup. A model's status always comes with its outputs."""
-    if names is None:
-        return [(*setup.default_outputs, setup.model.status) for setup in setups]
-    if not names:
+def pick_outputs(setup: Setup, names: Sequence[str] | None) -> tuple[str, ...]:
+    """The outputs to compute. A model's status always comes with them."""
+    if names is not None and not names:
         raise InputError("outputs is empty", "Name at least one, or leave it out.")
-    for name in names:
-        check_output(setups, name)
-    picked = [[name for name in dict.fromkeys(names) if name in setup.outputs] for setup in setups]
-    return [
-        tuple(dict.fromkeys([*own, setup.model.status])) if own else ()
-        for own, setup in zip(picked, setups, strict=True)
-    ]
+    for name in names or ():
+        check_output([setup], name)
+    return tuple(dict.fromkeys([*(names or setup.default_outputs), setup.model.status]))
 
 
-def check_output(setups: Sequence[Setup], name: str) -> Setup:
+def check_output(setups: Sequence[Setup], name: str, others: Iterable[str] = ()) -> Setup:
     """The setup that gives this output."""
     for setup in setups:
         if name in setup.outputs:
@@ -218,6 +216,9 @@ def check_output(setups: Sequence[Setup], name: str) -> Setup:
         if name in setup.model.output_by_name:
             raise InputError(
                 f"the chosen theory and inputs do not give {name}",
-                f"`soilsweep models {setup.model.name}` says what it needs.",
+                f"`soilsweep models {setup.model.kind}` says what it needs.",
             )
-    raise InputError(f"there is no output {name!r}", suggest(name, (n for s in setups for n in s.outputs)))
+    raise InputError(
+        f"there is no output {name!r}",
+        suggest(name, [*(n for s in setups for n in s.outputs), *(n for n in others if n[0] != "_")]),
+    )

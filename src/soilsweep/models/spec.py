@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -18,7 +18,9 @@ EITHER_FORCE = "kN or kN/m"
 
 def flag_attrs(long_name: str, meanings: tuple[str, ...]) -> dict[str, Any]:
     codes = np.arange(len(meanings), dtype=np.int8)
-    return {"long_name": long_name, "flag_values": codes, "flag_meanings": " ".join(meanings)}
+    # Spaces part the meanings.
+    words = ("_".join(meaning.split()) or "_" for meaning in meanings)
+    return {"long_name": long_name, "flag_values": codes, "flag_meanings": " ".join(words)}
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class Input(Quantity):
         return np.asarray((values < low) | (values > (math.inf if self.endless else high)))
 
     def refusal(self, value: float) -> InputError:
-        unit = {"1": "", "force": f" ({EITHER_FORCE})"}.get(self.unit, f" ({self.unit})")
+        unit = {"": "", "1": "", "force": f" ({EITHER_FORCE})"}.get(self.unit, f" ({self.unit})")
         finite = "finite and " if math.isinf(value) and not self.infinite else ""
         return InputError(
             f"{self.name} = {value:g} is impossible", f"The {self.long_name} must be {finite}{self.range_text}{unit}."
@@ -158,12 +160,33 @@ class Model:
     theories: Mapping[str, Theory]
     wire: Callable[..., Mapping[str, Operand]]
     result: str
-    # "high" for a resistance, "low" for a load.
+    # "high" for a resistance, "low" for a load, and empty if that is not known.
     unsafe_side: str
     default_theory: str | None = None
     # Inputs that mean nothing without others.
     needs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     own_theories: OwnTheories | None = None
+    # The name that it is declared by, if it is used under another.
+    declared_name: str = ""
+    # A user's function, of which every call may be dear.
+    is_registered: bool = False
+
+    @property
+    def kind(self) -> str:
+        return self.declared_name or self.name
+
+    def called(self, name: str) -> "Model":
+        """The same model under another name, with which its outputs' names then begin."""
+        return replace(
+            self,
+            name=name,
+            declared_name=self.kind,
+            outputs=tuple(
+                replace(o, name=f"{name}_{o.name}", long_name=f"{o.long_name} of {name}") for o in self.outputs
+            ),
+            result=f"{name}_{self.result}",
+            wire=lambda wiring: {f"{name}_{output}": node for output, node in self.wire(wiring).items()},
+        )
 
     @property
     def status(self) -> str:

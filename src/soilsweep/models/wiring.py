@@ -15,13 +15,13 @@ class Wiring:
         model: Model,
         theory: Theory,
         choices: Mapping[str, Choice],
-        given: Set[str],
+        given: Sequence[str],
         active: Set[str],
         listed: Sequence[str] = (),
     ) -> None:
         """`active` are the `given` inputs that differ from their default somewhere. `listed` theories run together."""
         self.model, self.theory, self.theory_name = model, theory, str(choices["theory"])
-        self.given, self.active, self.listed = given, active, listed
+        self.given, self._given_in_order, self.active, self.listed = set(given), given, active, listed
         self.choices = choices
         self.options_read = {"theory"}
         self.verdicts: list[Node] = []
@@ -36,7 +36,7 @@ class Wiring:
 
     def aside(self) -> "Wiring":
         """The same choices and inputs, for wiring whose flags and warnings are not wanted."""
-        return Wiring(self.model, self.theory, self.choices, self.given, self.active, self.listed)
+        return Wiring(self.model, self.theory, self.choices, self._given_in_order, self.active, self.listed)
 
     def __getitem__(self, name: str) -> Node:
         """An input in the kernels' units. If the user left out one with no default, so are its dependents."""
@@ -57,6 +57,16 @@ class Wiring:
     def option(self, name: str) -> Choice:
         self.options_read.add(name)
         return self.choices[name]
+
+    def validity(self, names: Set[str]) -> Node:
+        """INVALID where one of these inputs is, or where they break a requirement between them."""
+        verdict = as_node(status.OK)
+        for name in (name for name in self._given_in_order if name in names):
+            verdict = apply(status.flag_invalid, verdict, leaf(name), *self.model.input_by_name[name].bounds)
+        for value, least, *_ in self.requirements:
+            if value.leaves <= names:
+                verdict = apply(status.flag_invalid, verdict, value, least, math.inf)
+        return verdict
 
     def flag(self, verdict: Node) -> None:
         """Add a kernel's status code to the status of each case."""

@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 
 from soilsweep.errors import InputError
 from soilsweep.report import style
-from soilsweep.report.reading import described, section, unit_text
+from soilsweep.report.reading import compared_side, section, unit_text
 from soilsweep.report.style import legend_below, literal, new_figure, say_if_empty, styled
 from soilsweep.report.sweep_figures import CURVE_POINTS, At, fill, lines, map_section
 
@@ -36,7 +36,7 @@ def _comparison(dataset: xr.Dataset) -> tuple[str, str, str, bool]:
     if "compare_model" not in dataset.attrs:
         raise InputError("the result holds no comparison", "Add a `compare` block to the study.")
     model, output, reference = (dataset.attrs[f"compare_{key}"] for key in ("model", "output", "reference"))
-    return output, reference, f"{model}_theory", described(dataset, "models")[model]["unsafe_side"] == "high"
+    return output, reference, f"{model}_theory", compared_side(dataset) == "high"
 
 
 @styled

@@ -28,10 +28,13 @@ _SOIL, _CONCRETE = "#efe6d2", "#9a9a9a"
 @styled
 def draw_case(dataset: xr.Dataset) -> Figure:
     """One case of `wall` or `bearing`: a scalar result, or a single point selected from a larger one."""
-    models = [name for name in described(dataset, "models") if name in _DRAWINGS and f"{name}_status" in dataset]
-    if len(models) != 1:
+    uses = {name: own for name, own in described(dataset, "models").items() if f"{name}_status" in dataset}
+    drawable = [name for name, description in uses.items() if description.get("model", name) in _DRAWINGS]
+    if len(drawable) != 1:
         raise InputError("only a case of one model, wall or bearing, can be drawn", "Choose one of those.")
-    model, description = MODELS[models[0]], described(dataset, "models")[models[0]]
+    description = uses[drawable[0]]
+    kind = MODELS[description.get("model", drawable[0])]
+    model = kind if kind.name == drawable[0] else kind.called(drawable[0])
     dataset = dataset.squeeze()
     if dataset[model.status].ndim:
         raise InputError("a drawing shows one case", f"Choose one {', '.join(map(str, dataset[model.status].dims))}.")
@@ -39,7 +42,10 @@ def draw_case(dataset: xr.Dataset) -> Figure:
         status = quantity(dataset[model.status].item(), dataset[model.status].attrs)
         reason = f"its status is {status}" if model.result in dataset else f"{model.result} was not computed"
         raise InputError(f"this case cannot be drawn, as {reason}", "Give all the inputs of a case that has a result.")
-    inputs = {name: dataset[name].item() for name in model.input_by_name if name in dataset.variables}
+    sources = description.get("inputs") or {name: name for name in model.input_by_name if name in dataset.variables}
+    for source in (source for source in sources.values() if source not in dataset.variables):
+        raise InputError(f"this case cannot be drawn, as its input {source} is not stored", "Add it to `outputs`.")
+    inputs = {name: dataset[sources[name]].item() for name in model.input_by_name if name in sources}
     # A table may leave blank what its row has no use for.
     inputs = {name: value for name, value in inputs.items() if not np.isnan(value)}
     options = {
@@ -48,11 +54,11 @@ def draw_case(dataset: xr.Dataset) -> Figure:
     }
 
     def solve(*outputs: str, **more: Any) -> xr.Dataset:
-        return call_model(model.name, inputs | options | more, outputs, 1, lambda warning: None)
+        return call_model(kind.name, inputs | options | more, outputs, 1, lambda warning: None)
 
     note = ", ".join(f"{name} = {quantity(value, model.input_by_name[name].attrs)}" for name, value in inputs.items())
     defaults = {item.name: item.default for item in model.inputs if isinstance(item.default, float)}
-    return _DRAWINGS[model.name](defaults | inputs | options, solve, note)
+    return _DRAWINGS[kind.name](defaults | inputs | options, solve, note)
 
 
 def _outline(axes: Axes, points: Any, colour: str) -> Any:
@@ -69,7 +75,7 @@ def _zigzag(case: dict[str, Any], planes: int, crack: float) -> np.ndarray:
     """The corners of the reflected planes, from the toe up. No result stores their angles, so they are found again."""
     given = {name: value for name, value in case.items() if name in WALL.input_by_name}
     active = {name for name, value in given.items() if value != WALL.input_by_name[name].default}
-    wiring = Wiring(WALL, WALL.theories["reflected"], case, given.keys(), active)
+    wiring = Wiring(WALL, WALL.theories["reflected"], case, list(given), active)
     theta = as_node(best_zigzag(Wall.of(wiring), reported_plane=leaf("plane")).theta)
     slopes = np.tan(np.radians(Program({"theta": theta})(given | {"plane": np.arange(planes)})["theta"]))
     rise, corners = np.tan(np.radians(case["slope"])), [(0.0, 0.0)]

@@ -1,17 +1,16 @@
 """What a result shows, in sentences and small tables. The terminal and the page both print these."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from soilsweep.report.design_findings import design_findings
 from soilsweep.report.reading import (
     Extent,
     Index,
-    described,
+    compared_side,
     extent,
     extent_of,
     held_index,
@@ -26,26 +25,15 @@ from soilsweep.report.reading import (
     unit_text,
     value_at,
 )
+from soilsweep.report.tables import MOST_ROWS, Findings, Table, at_text, indices, point_table
 
-MOST_ROWS = 24
 _MOST_CONTRASTED = 3
-
-
-@dataclass(frozen=True)
-class Table:
-    caption: str
-    headers: Sequence[str]
-    rows: Sequence[Sequence[str]]
-
-
-@dataclass
-class Findings:
-    sentences: list[str] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
 
 
 def findings(dataset: xr.Dataset) -> Findings:
     found = Findings()
+    if "checks" in dataset.attrs:
+        design_findings(dataset, found)
     if "reliability_method" in dataset.attrs:
         _reliability(dataset, found)
     if "ratio_mean" in dataset and "compare_output" in dataset.attrs:
@@ -55,29 +43,6 @@ def findings(dataset: xr.Dataset) -> Findings:
     _ranges(dataset, found)
     found.sentences += [_kinds(dataset, name) for name in model_flags(dataset)]
     return found
-
-
-def _at(text: str) -> str:
-    return f" at {text}" if text else ""
-
-
-def _indices(dataset: xr.Dataset, dims: Sequence[Any]) -> Iterator[Index]:
-    for positions in np.ndindex(*(dataset.sizes[dim] for dim in dims)):
-        yield dict(zip(dims, positions, strict=True))
-
-
-def _point_table(dataset: xr.Dataset, caption: str, names: Sequence[str], held: Index | None = None) -> list[Table]:
-    """A row for each point of the first variable, if those are few."""
-    names = [name for name in names if name in dataset.data_vars]
-    dims = [dim for dim in dataset[names[0]].dims if dim not in (held or {})]
-    if math.prod(dataset.sizes[dim] for dim in dims) > max(MOST_ROWS, dataset.sizes.get("parameter", 0)):
-        return []
-    rows = [
-        [position_text(dataset, dim, position) for dim, position in index.items()]
-        + [quantity(value_at(dataset, name, {**(held or {}), **index}), dataset[name].attrs) for name in names]
-        for index in _indices(dataset, dims)
-    ]
-    return [Table(caption, [*map(str, dims), *(name.replace(f"{names[0]}_at_", "at ") for name in names)], rows)]
 
 
 def _reduced_place(dataset: xr.Dataset, name: str, index: Index) -> list[str]:
@@ -96,22 +61,25 @@ def _ranges(dataset: xr.Dataset, found: Findings) -> None:
     for name, model, main in outputs:
         attrs = dataset[name].attrs
         if "quantile" in dataset[name].dims:
-            found.tables += _point_table(dataset, f"Quantiles of {attrs['of']}", [name]) * main
+            found.tables += point_table(dataset, f"Quantiles of {attrs['of']}", [name]) * main
             continue
         span = extent(dataset, name)
         rows.append([name, number(span.least), number(span.greatest), unit_text(attrs), attrs["long_name"]])
         leads = main or not any(other_is_main for _, _, other_is_main in outputs)
         # The ranking has already said more about a compared output.
-        if not leads or name == dataset.attrs.get("compare_output"):
+        # So have the checks about the outputs that they use.
+        if not leads or name == dataset.attrs.get("compare_output") or "checks" in dataset.attrs:
             continue
-        governing = _governing(dataset, name, span, worst_is_least=model["unsafe_side"] == "high")
+        # Of the user's own quantities, either end may be the one that matters.
+        sides = {"high": [True], "low": [False]}.get(model["unsafe_side"], [True, False])
+        governing = list(dict.fromkeys(text for side in sides for text in _governing(dataset, name, span, side)))
         found.sentences += governing
         if "statistic" not in attrs:
             found.sentences += _between_theories(dataset, name)
             found.tables += _by_option(dataset, name)
         elif governing and dataset[name].ndim:
             places = [str(other) for other in dataset.data_vars if str(other).startswith(f"{name}_at_")]
-            found.tables += _point_table(dataset, attrs["long_name"].capitalize(), [name, *places])
+            found.tables += point_table(dataset, attrs["long_name"].capitalize(), [name, *places])
     if rows:
         found.tables.append(Table("Range of each output", ["output", "least", "greatest", "unit", "meaning"], rows))
 
@@ -175,7 +143,7 @@ def _by_option(dataset: xr.Dataset, name: str) -> list[Table]:
     if not 1 - sampled < math.prod(dataset.sizes[dim] for dim in dims) <= 2 * MOST_ROWS:
         return []
     columns, rows = ["least", "greatest", *["mean", "std"] * sampled], []
-    for index in _indices(dataset, dims):
+    for index in indices(dataset, dims):
         span = extent(dataset, name, index, spread=sampled)
         labels = [position_text(dataset, *item) for item in index.items()]
         rows.append(labels + [quantity(getattr(span, column), attrs) for column in columns])
@@ -198,7 +166,7 @@ def _reliability(dataset: xr.Dataset, found: Findings) -> None:
         )
         partly = f", in the {sizes.count:,} of {dataset[required].size:,} cases where the sweep crosses it"
         found.sentences.append(f"β = {target:g} {needs}{partly * (0 < sizes.count < dataset[required].size)}.")
-        found.tables += _point_table(dataset, f"Size for β = {target:g}", [required, f"{required}_status"])
+        found.tables += point_table(dataset, f"Size for β = {target:g}", [required, f"{required}_status"])
     pf = value_at(dataset, "pf", span.least_at)
     if pf == 0 and "pf_high" in dataset:
         highest, least = number(extent(dataset, "pf_high").greatest, 3), extent(dataset, "beta_low").least
@@ -209,7 +177,7 @@ def _reliability(dataset: xr.Dataset, found: Findings) -> None:
         )
         interval = f", 95% interval {' to '.join(ends)}" * bool(ends)
         lowest = "The lowest " * (size > 1)
-        place = _at(index_text(dataset, span.least_at))
+        place = at_text(dataset, span.least_at)
         found.sentences.append(f"{lowest}β is {span.least:.3f} (pf = {number(pf, 3)}{interval}){place}.")
     if target is not None:
         meeting = sum(
@@ -225,10 +193,10 @@ def _reliability(dataset: xr.Dataset, found: Findings) -> None:
             else f"The design {'meets' if meeting else 'is not shown to meet'}"
         )
         found.sentences.append(f"{verdict} the target of β = {target:g}.")
-    found.tables += _point_table(dataset, "Reliability", ["beta", "pf", "pf_low", "pf_high", "converged"])
+    found.tables += point_table(dataset, "Reliability", ["beta", "pf", "pf_low", "pf_high", "converged"])
     if "design_point" in dataset.data_vars:
-        caption = f"Design point{_at(index_text(dataset, span.least_at))}"
-        found.tables += _point_table(dataset, caption, ["design_point", "alpha"], span.least_at)
+        caption = f"Design point{at_text(dataset, span.least_at)}"
+        found.tables += point_table(dataset, caption, ["design_point", "alpha"], span.least_at)
 
 
 def _sensitivity(dataset: xr.Dataset, found: Findings) -> None:
@@ -238,23 +206,23 @@ def _sensitivity(dataset: xr.Dataset, found: Findings) -> None:
         "local": ["elasticity"],
     }[dataset.attrs["sensitivity_method"]]
     index, output = held_index(dataset, names[0], ["parameter"], None), dataset.attrs["sensitivity_output"]
-    values, place = dataset[names[0]].isel(index).values, _at(index_text(dataset, index))
+    values, place = dataset[names[0]].isel(index).values, at_text(dataset, index)
     if np.isnan(values).all():
         found.sentences.append(f"{output} has no sensitivities{place}: see the warnings.")
         return
     top = int(np.nanargmax(np.abs(values)))
     leader = position_text(dataset, "parameter", top)
     found.sentences.append(f"{output} depends most on {leader} ({names[0]} = {number(values[top], 3)}){place}.")
-    found.tables += _point_table(dataset, f"Sensitivity of {output}{place}", names, index)
+    found.tables += point_table(dataset, f"Sensitivity of {output}{place}", names, index)
 
 
 def _ranking(dataset: xr.Dataset, found: Findings) -> None:
     output, reference = dataset.attrs["compare_output"], dataset.attrs["compare_reference"]
     theory, *others = dataset["rank"].dims
-    side = described(dataset, "models")[dataset.attrs["compare_model"]]["unsafe_side"]
-    for held in _indices(dataset, others):
+    side = compared_side(dataset)
+    for held in indices(dataset, others):
         part, rows = dataset[["rank", "ratio_count"]].isel(held), []
-        ranks, place = part["rank"].values, _at(index_text(dataset, held))
+        ranks, place = part["rank"].values, at_text(dataset, held)
         for position in np.argsort(np.where(ranks > 0, ranks, len(ranks) + 1), kind="stable"):
             index, name = {theory: int(position), **held}, position_text(dataset, theory, int(position))
             if name != reference:

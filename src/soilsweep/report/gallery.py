@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from soilsweep.report import comparison_figures, sensitivity_figures, sweep_figures, uncertainty_figures
+from soilsweep.report import comparison_figures, design_figures, sensitivity_figures, sweep_figures, uncertainty_figures
 from soilsweep.report.reading import (
     described,
     extent,
@@ -27,6 +27,7 @@ _MOST_CURVES, _MOST_MAPS, _MOST_THEORY_MAPS = 6, 4, 24
 def gallery(dataset: xr.Dataset) -> Iterator[tuple[str, Drawing]]:
     """The section of the page, and a function that draws the figure."""
     sections = {
+        "Design": _design,
         "Reliability": _reliability,
         "Comparison": _comparison,
         "Sensitivity": _sensitivity,
@@ -91,6 +92,17 @@ def _kinds(dataset: xr.Dataset, flag: str) -> Iterator[Drawing]:
 
     if pairs := (_pairs(dataset, flag) or list(itertools.combinations(axes, 2)))[:15]:
         yield partial(sweep_figures.mechanism_map, dataset, *max(pairs, key=mixture), flag=flag)
+
+
+def _design(dataset: xr.Dataset) -> Iterator[Drawing]:
+    if "checks" not in dataset.attrs:
+        return
+    if solved := dataset.attrs.get("design_for"):
+        yield from _curves(dataset, f"{solved}_design", 2)
+    else:
+        yield partial(design_figures.utilisation_bars, dataset)
+    for x in _lines(dataset, "utilisation")[:2]:
+        yield partial(sweep_figures.curves, dataset, "utilisation", x, by="check")
 
 
 def _reliability(dataset: xr.Dataset) -> Iterator[Drawing]:

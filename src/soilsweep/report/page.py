@@ -15,9 +15,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from soilsweep.report.findings import Table, findings
+from soilsweep.report.findings import findings
 from soilsweep.report.gallery import gallery
 from soilsweep.report.reading import described, extent, number, unit_text
+from soilsweep.report.tables import Table
 from soilsweep.storage.atomic import check_writable, replacing
 
 # Leaves room under 5 MB for the study's text, which is at most 1 MiB.
@@ -118,6 +119,7 @@ def _inputs(dataset: xr.Dataset) -> Iterator[Table]:
             name: np.atleast_1d(value).tolist() for name, value in description["options"].items() if name != "theory"
         }
         settings += [[f"{model} {name}", ", ".join(map(str, values)).lower()] for name, values in options.items()]
+    settings += [[f"check {name}", text] for name, text in described(dataset, "checks").items()]
     yield Table("Settings", ["setting", "value"], settings)
     if "case" in dataset.dims:
         yield _cases(dataset)
@@ -126,6 +128,7 @@ def _inputs(dataset: xr.Dataset) -> Iterator[Table]:
 def _cases(dataset: xr.Dataset) -> Table:
     """The table's first rows, with the main result beside each where it has no other dimension."""
     results = [model["result"] for model in described(dataset, "models").values()]
+    results += ["passes", f"{dataset.attrs.get('design_for')}_design"]
     names = [n for n in (*dataset.coords, *results) if n in dataset.variables and dataset[n].dims == ("case",)][:30]
     shown = dataset[names].isel(case=slice(_MOST_CASES))
     columns = [[number(value, 5)[:200] for value in shown[name].values] for name in names]

@@ -12,7 +12,7 @@ import xarray as xr
 from soilsweep.engine import statistics
 from soilsweep.engine.blocks import BLOCK_CASES, Blocks
 from soilsweep.engine.phase import Totals
-from soilsweep.errors import InputError, suggest
+from soilsweep.errors import InputError, suggest_alike
 
 Index = Mapping[Any, int]
 # Dimensions that list things, and so are never the axis of a curve or a map.
@@ -24,9 +24,24 @@ def described(dataset: xr.Dataset, attribute: str) -> dict[str, Any]:
     return dict(json.loads(dataset.attrs.get(attribute, "{}")))
 
 
+def compared_side(dataset: xr.Dataset) -> str:
+    """Whether too high or too low a value of the compared output is the unsafe one."""
+    attrs = dataset.attrs
+    return str(attrs.get("compare_unsafe") or described(dataset, "models")[attrs["compare_model"]]["unsafe_side"])
+
+
 def model_outputs(dataset: xr.Dataset) -> Iterator[tuple[str, dict[str, Any], bool]]:
-    """Each stored number that comes from a model, the model's description, and whether it is its main result."""
-    for model in described(dataset, "models").values():
+    """Each stored output that is a number, its model's description, and whether it is a main result.
+
+    The study's own expressions are described as one more model.
+    """
+    expressions = described(dataset, "expressions")
+    own = {
+        "outputs": list(expressions),
+        "governing": [n for n, e in expressions.items() if e["leads"]],
+        "unsafe_side": "",
+    }
+    for model in (own, *described(dataset, "models").values()):
         for name, variable in dataset.data_vars.items():
             output = variable.attrs.get("of", name)
             if output in model["outputs"] and "flag_meanings" not in variable.attrs:
@@ -41,9 +56,8 @@ def model_flags(dataset: xr.Dataset) -> list[str]:
 
 
 def option_dims(dataset: xr.Dataset, name: str) -> list[str]:
-    prefixes = tuple(f"{model}_" for model in described(dataset, "models"))
-    dims = [str(dim) for dim in dataset[name].dims]
-    return [dim for dim in dims if dim.startswith(prefixes) and dataset[dim].dtype.kind not in "fi"]
+    """The dimensions that are labelled by words: theories and other options, scenarios and checks."""
+    return [str(dim) for dim in dataset[name].dims if dim not in LISTS and dataset[dim].dtype.kind not in "fiu"]
 
 
 def swept_dims(dataset: xr.Dataset, name: str) -> list[str]:
@@ -144,11 +158,11 @@ def extent_of(
 def held_index(dataset: xr.Dataset, name: str, free: Sequence[str], at: Mapping[str, Any] | None) -> dict[str, int]:
     """Where a variable's other dimensions are held: nearest to `at`, else at the first option or the middle."""
     if name not in dataset.variables:
-        raise InputError(f"the result has no variable {name!r}", suggest(name, map(str, dataset.data_vars)))
+        raise InputError(f"the result has no variable {name!r}", suggest_alike(name, map(str, dataset.data_vars)))
     dims, at = [str(dim) for dim in dataset[name].dims], at or {}
     for dim in (*free, *at):
         if dim not in dims:
-            raise InputError(f"{name} has no dimension {dim!r}", suggest(dim, dims))
+            raise InputError(f"{name} has no dimension {dim!r}", suggest_alike(dim, dims))
     firsts = (*option_dims(dataset, name), "case", "limit_state")
     index = {dim: 0 if dim in firsts else dataset.sizes[dim] // 2 for dim in dims if dim not in free}
     for dim, wanted in at.items():
@@ -156,7 +170,7 @@ def held_index(dataset: xr.Dataset, name: str, free: Sequence[str], at: Mapping[
         if dim in free:
             raise InputError(f"{dim} is an axis of the figure, so it cannot be held", "Leave it out of `at`.")
         if wanted not in values.tolist() and values.dtype.kind not in "fi":
-            raise InputError(f"{dim} has no value {wanted!r}", suggest(str(wanted), map(str, values)))
+            raise InputError(f"{dim} has no value {wanted!r}", suggest_alike(str(wanted), map(str, values)))
         index[dim] = (
             values.tolist().index(wanted) if wanted in values.tolist() else int(np.abs(values - wanted).argmin())
         )

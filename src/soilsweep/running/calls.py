@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ import xarray as xr
 
 from soilsweep.engine.arrays import ArrayModel
 from soilsweep.engine.evaluator import count_flags
+from soilsweep.engine.threads import available_cores
 from soilsweep.errors import InputError, Place
 from soilsweep.kernels.status import INVALID
 from soilsweep.models import model_named
@@ -25,6 +27,8 @@ from soilsweep.running.plan import common_attrs, counted, option_coordinates
 from soilsweep.storage.memory import check_fits_memory
 from soilsweep.study.entry import Entry
 from soilsweep.study.vocabulary import suggest_input
+from soilsweep.user_code.session import session
+from soilsweep.user_code.step import exception_messages
 
 # A larger array is sampled for unusual values, since a pass over all of it would cost as much as the model.
 _FULLY_CHECKED, _SAMPLED = 2**20, 2**14
@@ -67,10 +71,11 @@ def call_model(
     if len(in_memory) == len(inputs):
         cells = sum(math.prod(sizes[dim] for dim in dims) for dims in evaluate.dims(inputs).values())
         check_fits_memory(8 * cells * math.prod(setup.shape), "Pass dask-backed arrays, or run a study to a file.")
-    results = evaluate(inputs, workers, warn)
+    with session(workers or available_cores()), exception_messages() as messages:
+        results = evaluate(inputs, workers, warn)
     status = results[model.status]
     if status.chunks is None:
-        flagged = counted(count_flags(model.status, status.data))
+        flagged = counted(count_flags(model.status, status.data) + Counter(messages))
         # Large arrays are only searched for a culprit once the kernels have met one.
         if flagged and (status.data == INVALID).any():
             _refuse_impossible(quantities, in_memory)
@@ -99,7 +104,7 @@ def prepared(
     outputs: tuple[str, ...] | None,
 ) -> ArrayModel:
     setup = set_up(model_named(name), dict(options), given, active, branches=split_at_infinity([Branch()], endless))
-    return ArrayModel(setup, pick_outputs([setup], outputs)[0])
+    return ArrayModel(setup, pick_outputs(setup, outputs))
 
 
 def _sorted_arguments(model: Model, arguments: Mapping[str, Any]) -> tuple[dict[str, Any], ...]:

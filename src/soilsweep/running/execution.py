@@ -14,6 +14,7 @@ import xarray as xr
 
 from soilsweep.engine.cluster import scheduler_for
 from soilsweep.engine.runner import Position, Runner
+from soilsweep.engine.threads import Threads
 from soilsweep.errors import InputError, RunError
 from soilsweep.running.plan import Plan, counted, make_plan
 from soilsweep.storage.atomic import check_not_a_source
@@ -23,10 +24,12 @@ from soilsweep.storage.workspace import Checkpoint, Workspace
 from soilsweep.storage.zarr_store import ZarrSink, is_zarr
 from soilsweep.study.space import CASE, Swept
 from soilsweep.study.study import Study
+from soilsweep.user_code.session import session
 from soilsweep.version import release
 
 CHECKPOINT_SECONDS = 0.25
 DURABLE_SECONDS = 60.0
+_REGISTERED = "registered theory or model"
 logger = logging.getLogger("soilsweep")
 
 
@@ -93,7 +96,9 @@ def run_to_file(study: Study, output: Path, settings: Settings) -> None:
         workspace.publish(workspace.compressed if repacked else workspace.data)
 
 
-def _run(plan: Plan, runner: Runner, settings: Settings, after_task: Callable[[], None]) -> None:
+def _run(
+    plan: Plan, runner: Runner, settings: Settings, after_task: Callable[[], None], journal: Path | None = None
+) -> None:
     def advance() -> None:
         after_task()
         settings.on_progress(runner.share_done)
@@ -103,7 +108,9 @@ def _run(plan: Plan, runner: Runner, settings: Settings, after_task: Callable[[]
     for warning in plan.warnings:
         settings.warn(warning)
     with scheduler_for(settings.scheduler, settings.workers) as scheduler:
-        runner.run(scheduler, advance)
+        processes = scheduler.workers if isinstance(scheduler, Threads) else 1
+        with session(processes, journal):
+            runner.run(scheduler, advance)
     for sentence in counted(runner.position.counts):
         settings.warn(sentence)
 
@@ -112,7 +119,7 @@ def _run_with_checkpoints(
     plan: Plan, sink: NetcdfSink | ZarrSink, workspace: Workspace, start: Checkpoint, settings: Settings
 ) -> Position:
     runner = Runner(plan.phases, sink, start.position)
-    if start.position.phase or start.position.task:
+    if start.position.phase or start.position.task or workspace.journal.exists():
         logger.warning("Resuming an unfinished run, %.0f%% of which is done.", 100 * runner.share_done)
     saved = made_durable = time.monotonic()
 
@@ -128,7 +135,10 @@ def _run_with_checkpoints(
             save(durable=time.monotonic() - made_durable >= DURABLE_SECONDS)
 
     try:
-        _run(plan, runner, settings, save_if_due)
+        if start.fingerprint[_REGISTERED]:
+            # The first task may take long, and its answers are only kept beside a checkpoint.
+            save(durable=False)
+        _run(plan, runner, settings, save_if_due, workspace.journal)
     except InputError:
         raise
     except BaseException:
@@ -151,5 +161,5 @@ def _fingerprint(study: Study, settings: Settings) -> dict[str, str]:
         "case table": table.hexdigest(),
         "version of soilsweep": release(),
         "block size": str(settings.block_size),
-        "registered theory": " ".join(t.revision for setup in study.setups for t in setup.theories.values()).strip(),
+        _REGISTERED: " ".join(t.revision for setup in study.setups for t in setup.theories.values()).strip(),
     }

@@ -2,22 +2,23 @@
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from soilsweep.engine.evaluator import Evaluator, Sampler
+from soilsweep.engine.evaluator import Evaluator
 from soilsweep.engine.phase import Phase, Variable, labels
-from soilsweep.engine.reduction import Reduction
 from soilsweep.engine.sweep import Coordinate, Sweep
-from soilsweep.errors import InputError, suggest
+from soilsweep.errors import InputError
 from soilsweep.models.setup import Setup
 from soilsweep.reading.names import storable_name
+from soilsweep.running.per_case import per_case_phases
 from soilsweep.storage.layout import Layout
 from soilsweep.study.space import CASE, SAMPLE, Space, is_internal
 from soilsweep.study.study import Study
+from soilsweep.user_code.step import EXCEPTION, fewest_messages
 from soilsweep.version import FORMAT_VERSION, __version__
 
 MAX_CASES = 10**12
@@ -33,19 +34,23 @@ class Plan:
     cases: int
 
     def final_attrs(self, counts: Counter[str]) -> dict[str, Any]:
-        cautions = sorted(sentence for sentence in counts if "{}" not in sentence)
+        cautions = sorted(
+            sentence for sentence in counts if "{}" not in sentence and not sentence.startswith(EXCEPTION)
+        )
         flagged = [sentence for sentence in counted(counts) if sentence not in cautions]
         return {**self.attrs, "warnings": "\n".join([*self.warnings, *cautions]), "flagged": "\n".join(flagged)}
 
 
 def counted(counts: Counter[str]) -> list[str]:
-    return [sentence.replace("{}", f"{count:,}", 1) for sentence, count in sorted(counts.items())]
+    return fewest_messages([sentence.replace("{}", f"{count:,}", 1) for sentence, count in sorted(counts.items())])
 
 
 def common_attrs(setups: Sequence[Setup]) -> dict[str, Any]:
     """What a reader needs to know of the models, so that a result explains itself."""
     models = {
         setup.model.name: {
+            "model": setup.model.kind,
+            "inputs": dict(setup.sources),
             "result": setup.model.result,
             "governing": [name for name, o in setup.outputs.items() if o.governs or name == setup.model.result],
             "outputs": list(setup.outputs),
@@ -76,7 +81,9 @@ def make_plan(study: Study, seed: int, block_size: int | None = None) -> Plan:
     """`seed` serves every block that names none."""
     warnings, attrs = list(study.warnings), {"title": study.title, "study": study.text}
     attrs["notes"] = "\n".join(study.notes)
-    _check_size(study, max([study.space.count(study.space.dims(setup.inputs)) for setup in study.setups], default=1))
+    _check_size(
+        study, max([study.space.count(study.space.dims(v.leaves)) for v in study.network.values.values()], default=1)
+    )
     phases: list[Phase] = []
     sampler = None
     if study.space.random or study.sampling or study.reliability or study.sensitivity or study.correlation:
@@ -84,16 +91,18 @@ def make_plan(study: Study, seed: int, block_size: int | None = None) -> Plan:
 
         phases, sampler = plan_uncertainty(study, seed, block_size, attrs, warnings)
     if study.sampling:
-        study = replace(
-            study, space=Space(study.space.parameters, {**study.space.sizes, SAMPLE: study.sampling.samples})
-        )
-    if study.sampling or not study.space.random:
-        phases = [*_per_case(study, sampler, block_size, attrs), *phases]
-    elif key := next((key for key in ("compare", "reduce") if key in study.places), None):
-        cause = f"{key} applies to outputs, which random variables give only when they are sampled"
-        raise study.error(key, cause, "Add a `sampling` block, or remove this one.")
-    elif "outputs" in study.places:
-        warnings.append("`outputs` are not stored, as they are random and there is no `sampling` block.")
+        study = replace(study, space=replace(study.space, sizes={**study.space.sizes, SAMPLE: study.sampling.samples}))
+    if study.space.random and not study.sampling:
+        for key in (key for key in ("compare", "reduce") if key in study.places):
+            cause = f"{key} applies to outputs, which random variables give only when they are sampled"
+            raise study.error(key, cause, "Add a `sampling` block, or remove this one.")
+        if "outputs" in study.places:
+            warnings.append("`outputs` are not stored, as they are random and there is no `sampling` block.")
+    phases = [*per_case_phases(study, sampler, block_size, attrs), *phases]
+    if not phases:
+        raise study.error("parameters", "the study computes nothing", "Add a model, or an expression to store.")
+    if expressions := {name: {"leads": leads} for name, leads in study.expressions.items()}:
+        attrs["expressions"] = json.dumps(expressions, ensure_ascii=False)
     if study.storage.precision != "float64" and not any(
         v.dtype == np.float32 for p in phases for v in p.variables.values()
     ):
@@ -113,10 +122,10 @@ def make_plan(study: Study, seed: int, block_size: int | None = None) -> Plan:
 
 def _cases(phases: Sequence[Phase]) -> int:
     """Each model's grid counts once, however many phases pass over it or over a part of it."""
-    largest: dict[Any, int] = defaultdict(int)
+    largest: Counter[str] = Counter()
     for phase in phases:
-        largest[phase.subject] = max(largest[phase.subject], phase.cases)
-    return sum(cases for subject, cases in largest.items() if subject) or max(largest.values())
+        largest |= Counter(phase.subjects)
+    return largest.total() or max(phase.cases for phase in phases)
 
 
 def _without_effect(study: Study, phases: Sequence[Phase]) -> list[str]:
@@ -134,78 +143,19 @@ def _check_size(study: Study, cases: int) -> None:
         raise study.error("parameters", cause, "Use coarser ranges or fewer samples.")
 
 
-def _evaluators(study: Study, sampler: Sampler | None) -> Iterator[Evaluator]:
-    """One for each set of a model's outputs that span the same dimensions."""
-    for setup, names in zip(study.setups, study.outputs, strict=True):
-        by_dims = defaultdict(list)
-        for name in names:
-            by_dims[study.space.dims(setup.inputs_of(name))].append(name)
-        yield from (Evaluator(study.space, setup, group, sampler) for group in by_dims.values())
-
-
-def _parameters_by_dims(space: Space) -> dict[tuple[str, ...], list[str]]:
+def _parameters_by_dims(space: Space, stored: Collection[str]) -> dict[tuple[str, ...], list[str]]:
     by_dims = defaultdict(list)
     for name in space.parameters:
-        if name not in space.sizes and not is_internal(name):
+        if name not in (*space.sizes, *stored) and not is_internal(name):
             by_dims[space.dims([name])].append(name)
     return dict(sorted(by_dims.items()))
-
-
-def _per_case(study: Study, sampler: Sampler | None, block_size: int | None, attrs: dict[str, Any]) -> list[Phase]:
-    space, evaluators = study.space, list(_evaluators(study, sampler))
-    phases: list[Phase]
-    if study.reduce:
-        over = _reduced_dims(study, evaluators)
-        attrs["reduced"] = json.dumps(
-            {dim: _extent(space, dim) for dim in over if dim in space.sizes}, ensure_ascii=False
-        )
-        phases = [Reduction(space, evaluator, over, study.reduce.statistics, block_size) for evaluator in evaluators]
-    elif study.sampling and not study.sampling.keep:
-        from soilsweep.analysis.sampling import SampleStatistics
-
-        phases = [
-            SampleStatistics(space, e, study.sampling.quantiles, block_size)
-            if SAMPLE in e.dims
-            else Sweep(e, block_size)
-            for e in evaluators
-        ]
-    else:
-        random = [names for dims, names in _parameters_by_dims(space).items() if SAMPLE in dims]
-        evaluators += [Evaluator(space, None, names, sampler) for names in random]
-        phases = [Sweep(evaluator, block_size, np.dtype(study.storage.precision)) for evaluator in evaluators]
-    if study.compare:
-        from soilsweep.analysis.compare import plan_comparison
-
-        per_case = all(isinstance(phase, Sweep) for phase in phases)
-        phases.append(plan_comparison(study, sampler, per_case, block_size, attrs))
-    return phases
-
-
-def _reduced_dims(study: Study, evaluators: Sequence[Evaluator]) -> tuple[str, ...]:
-    assert study.reduce
-    dims = list(dict.fromkeys(dim for evaluator in evaluators for dim in evaluator.dims))
-    over = study.reduce.over or tuple(dim for dim in dims if dim in study.space.sizes)
-    for dim in over:
-        if dim not in dims:
-            raise study.error("reduce.over", f"no output has the dimension {dim!r}", suggest(dim, dims))
-    if not over:
-        raise study.error("reduce", "nothing is swept, so there is nothing to reduce", "Remove the block.")
-    for setup, names in zip(study.setups, study.outputs, strict=True):
-        for name in names if "outputs" in study.places else ():
-            if setup.outputs[name].meanings and name != setup.model.status:
-                raise study.error("outputs", f"{name} is a flag, which has no least or mean", "Leave it out.")
-    return over
-
-
-def _extent(space: Space, dim: str) -> dict[str, Any]:
-    ends = space.axis(dim)[np.array([0, space.sizes[dim] - 1])]
-    return {**space.attrs(dim), "first": ends[0], "last": ends[1], "length": space.sizes[dim]}
 
 
 def _parameters(study: Study, phases: Sequence[Phase], block_size: int | None) -> list[Phase]:
     """The coordinates: every axis that the result keeps, and the parameters that vary along those alone."""
     space = study.space
     used = {dim for phase in phases for variable in phase.variables.values() for dim in variable.dims}
+    stored = [name for name in study.outputs if any(name in phase.variables for phase in phases)]
     found: list[Phase] = [
         Coordinate(
             dim,
@@ -213,21 +163,27 @@ def _parameters(study: Study, phases: Sequence[Phase], block_size: int | None) -
             Variable((dim,), space.attrs(dim), np.int64 if dim in (CASE, SAMPLE) else np.float64, True),
         )
         for dim in space.sizes
-        if dim in used
+        if dim in used and dim not in space.labels
     ]
     return found + [
-        Sweep(Evaluator(space, None, names, None), block_size)
-        for dims, names in _parameters_by_dims(space).items()
+        Sweep(
+            Evaluator(space, study.network, {name: study.network.values[name] for name in names}),
+            block_size,
+            coordinates=True,
+        )
+        for dims, names in _parameters_by_dims(space, stored).items()
         if used.issuperset(dims) and SAMPLE not in dims
     ]
 
 
 def _layout(study: Study, phases: Sequence[Phase]) -> Layout:
     variables: dict[str, Variable] = {}
-    for own in [*map(option_coordinates, study.setups), *(phase.variables for phase in phases)]:
+    used = {dim for phase in phases for variable in phase.variables.values() for dim in variable.dims}
+    worded = [labels(dim, words, dim) for dim, words in study.space.labels.items() if dim in used]
+    for own in [*map(option_coordinates, study.setups), *worded, *(phase.variables for phase in phases)]:
         for name, variable in own.items():
             if name in variables and (variable.data is None or variables[name].data is None):
-                place = study.space.parameters[name].place if name in study.space.parameters else None
+                place = study.parameters[name].place if name in study.parameters else None
                 raise InputError(f"the result needs the name {name!r} for a variable of its own", "Rename it.", place)
             variables[name] = variable
     if CASE in variables:

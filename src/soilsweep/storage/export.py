@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from soilsweep.engine.blocks import Blocks
-from soilsweep.errors import InputError, Place, suggest
+from soilsweep.errors import InputError, Place, suggest_alike
 from soilsweep.reading.names import ascii_name
 from soilsweep.storage.atomic import check_writable, replacing
 from soilsweep.storage.selection import Positions, decoded, select_positions
@@ -62,7 +62,7 @@ def _chosen_variables(dataset: xr.Dataset, variables: Sequence[str] | None) -> l
     for name in chosen:
         if name not in known:
             place = Place(key="--variables")
-            raise InputError(f"the result has no variable {name!r}", suggest(name, known), place)
+            raise InputError(f"the result has no variable {name!r}", suggest_alike(name, known), place)
     if not chosen and not dataset.data_vars:
         raise InputError("the result has no variables", "Export a file written by `soilsweep run`.")
     return chosen or list(map(str, dataset.data_vars))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from soilsweep.errors import InputError, Place, suggest
+from soilsweep.errors import InputError, Place, suggest_alike
 from soilsweep.reading.characters import plain
 from soilsweep.reading.names import ascii_name
 
@@ -21,7 +21,7 @@ def select_positions(dataset: xr.Dataset, select: Mapping[str, str]) -> dict[str
         name = typed if typed in axes else ascii_name(typed)
         place = Place(key=f"--select {typed}={text}")
         if name not in axes:
-            raise InputError(f"the result has no axis {typed!r}", suggest(name, axes), place)
+            raise InputError(f"the result has no axis {typed!r}", suggest_alike(name, axes), place)
         axis = dataset[name]
         try:
             matches = _matches(np.atleast_1d(decoded(axis.values, axis.attrs)), text)
@@ -64,7 +64,7 @@ def _matches(values: np.ndarray, text: str) -> np.ndarray:
     wanted = [text] if text in labels else [part.strip() for part in text.split(",")]
     for label in wanted:
         if label not in labels:
-            raise InputError(f"{label!r} is not on the axis", suggest(label, list(labels)[:200]))
+            raise InputError(f"{label!r} is not on the axis", suggest_alike(label, list(labels)[:200]))
     return np.logical_or.reduce([values == label for label in wanted])
 
 

@@ -47,6 +47,8 @@ class Workspace:
         self.compressed, self._replaced = self.folder / "compressed.nc", self.folder / "replaced.zarr"
         self._latest, self._durable = self.folder / "latest.npz", self.folder / "durable.npz"
         self._scratch = self.folder / "next.npz"
+        # The answers of the user's own functions, case by case.
+        self.journal = self.folder / "answers.jsonl"
         self._lock = filelock.FileLock(self.folder / "lock", timeout=0, thread_local=False)
 
     def __enter__(self) -> Self:
@@ -93,7 +95,7 @@ class Workspace:
 
     def clear(self) -> None:
         self.forget()
-        for path in (self.data, self.compressed, self._replaced):
+        for path in (self.data, self.compressed, self._replaced, self.journal):
             if path.is_dir():
                 shutil.rmtree(path, ignore_errors=True)
             else:

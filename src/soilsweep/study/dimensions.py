@@ -7,6 +7,7 @@ import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from soilsweep.reading.units import conversion_factor, fits, project_unit
 from soilsweep.study.expressions import COMPARISONS, Expression, Term
 
 # The powers of force and of length.
@@ -54,19 +55,36 @@ class Dimension:
     size: float | None = None
     # Whether a plain number was taken for a partial factor on the way.
     is_guessed: bool = False
+    # The unit, where it is not ours: a registered model may give a settlement in mm.
+    foreign_unit: str = ""
 
     @classmethod
     def of_unit(cls, unit: str | None, size: float | None = None) -> "Dimension":
+        if unit and unit not in _POWERS and fits(unit, None):
+            ours = project_unit(unit)
+            return cls(frozenset(_POWERS[ours]), foreign_unit=unit if conversion_factor(unit, ours) != 1 else "")
         return cls(frozenset(_POWERS[unit])) if unit in _POWERS else cls(size=size)
 
+    @property
+    def unit(self) -> str | None:
+        """Ours for it, where that is certain. A pure number may be an angle."""
+        units = [
+            unit for unit, powers in _POWERS.items() if self.powers in (set(powers), {powers[0]}) and any(powers[0])
+        ]
+        return self.foreign_unit or (units[0] if units and not self.is_guessed else None)
+
     def clashes_with(self, other: "Dimension") -> bool:
-        if not self.powers or not other.powers or self.powers & other.powers:
+        if not self.powers or not other.powers:
             return False
+        if self.powers & other.powers:
+            return self.foreign_unit != other.foreign_unit
         pairs = ((self.powers, other.powers), (other.powers, self.powers))
         is_force_and_pressure = any(first <= _FORCES and second == _PRESSURE for first, second in pairs)
         return is_force_and_pressure or not (self.is_guessed or other.is_guessed)
 
     def __str__(self) -> str:
+        if self.foreign_unit:
+            return f"a value in {self.foreign_unit}"
         force, length = max(self.powers)
         return _NAMES.get((force, length), f"a quantity in kN^{force:g} m^{length:g}")
 
@@ -102,6 +120,8 @@ def dimension_of(expression: Expression, known: Mapping[str, Dimension], clashes
 
 def _product(left: Dimension, right: Dimension, sign: int) -> Dimension:
     combine: Callable[[float, float], float] = operator.mul if sign > 0 else operator.truediv
+    if left.foreign_unit or right.foreign_unit:
+        return Dimension()
     if left.powers and right.powers:
         powers = {(a[0] + sign * b[0], a[1] + sign * b[1]) for a in left.powers for b in right.powers}
         return Dimension(frozenset(powers), is_guessed=left.is_guessed or right.is_guessed)
@@ -115,7 +135,7 @@ def _product(left: Dimension, right: Dimension, sign: int) -> Dimension:
 
 
 def _power(base: Dimension, exponent: Term) -> Dimension:
-    if not isinstance(exponent, float):
+    if not isinstance(exponent, float) or base.foreign_unit:
         return Dimension()
     return Dimension(
         frozenset((force * exponent, length * exponent) for force, length in base.powers), None, base.is_guessed

@@ -92,6 +92,18 @@ class Expression:
         return isinstance(self.term, tuple) and self.term[0] in COMPARISONS
 
     @property
+    def is_strict(self) -> bool:
+        return isinstance(self.term, tuple) and self.term[0] in ("Lt", "Gt")
+
+    @property
+    def smaller_and_larger(self) -> tuple["Expression", ...]:
+        """The two sides of an inequality, or nothing if this is not one."""
+        if not isinstance(self.term, tuple) or self.term[0] not in ("Lt", "LtE", "Gt", "GtE"):
+            return ()
+        sides = [Expression(self.text, side, tuple(dict.fromkeys(_names(side)))) for side in self.term[1:]]
+        return tuple(sides if self.term[0].startswith("L") else sides[::-1])
+
+    @property
     def is_product(self) -> bool:
         return isinstance(self.term, tuple) and self.term[0] in ("Mult", "Div")
 
@@ -102,6 +114,12 @@ class Expression:
     @classmethod
     def of_name(cls, name: str) -> "Expression":
         return cls(name, name, (name,))
+
+
+def _names(term: Term) -> list[str]:
+    if isinstance(term, tuple):
+        return [name for operand in term[1:] for name in _names(operand)]
+    return [term] if isinstance(term, str) else []
 
 
 def _evaluate(term: Term, values: Mapping[str, Any]) -> Any:

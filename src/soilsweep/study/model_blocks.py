@@ -1,68 +1,134 @@
-"""Reads the `models` block, and sets each model up for the parameters and the table at hand."""
+"""Reads the `models` block, and sets each model up for the values and the table at hand."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from soilsweep.models import model_named
+from soilsweep.models import MODELS, model_named
 from soilsweep.models.branches import Branch, endless_inputs, split_at_infinity
 from soilsweep.models.options import choose
 from soilsweep.models.setup import Setup, set_up
-from soilsweep.models.spec import Choice, Model, Theory
+from soilsweep.models.spec import Choice, Input, Model, Theory
+from soilsweep.reading.names import ascii_name
 from soilsweep.study.cases import Cases
-from soilsweep.study.entry import Entry
+from soilsweep.study.entry import Entry, plain_number
+from soilsweep.study.expressions import CONSTANTS
+from soilsweep.study.network import Network
 from soilsweep.study.parameters import known_values, typed_values
 from soilsweep.study.rows import row_branches
 from soilsweep.study.space import Space, Swept
+from soilsweep.study.vocabulary import suggest_input
 
 
 @dataclass(frozen=True)
 class ModelBlock:
-    """`options` are as written: a text, or a list of them."""
+    """One use of a model. `options` are as written: a text, or a list of them."""
 
     model: Model
     theories: Mapping[str, Theory]
     options: Mapping[str, Any]
     entry: Entry
+    # For each of its own `inputs`, the name of the value that it takes, or None to leave it out.
+    own_inputs: Mapping[str, str | None]
+    # The parameters that those inputs define, where they are more than a name.
+    definitions: Mapping[str, Entry]
 
     @property
     def selector(self) -> str:
         """The internal parameter that tells each row's branch."""
         return f"_{self.model.name}_branch"
 
+    @property
+    def possible_sources(self) -> dict[str, str]:
+        """The name that feeds each input, if the study defines it."""
+        sources = {name: self.own_inputs.get(name, name) for name in self.model.input_by_name}
+        return {name: source for name, source in sources.items() if source}
+
+    def sources(self, parameters: Collection[str]) -> dict[str, str]:
+        return {n: s for n, s in self.possible_sources.items() if n in self.own_inputs or s in parameters}
+
 
 def read_models(block: Entry, own_theories: Mapping[str, Theory]) -> list[ModelBlock]:
     bare = isinstance(block.value, str | list)
     entries = {item.text(): Entry(None, item.place) for item in block.items()} if bare else block.mapping()
-    models = []
-    for name, entry in entries.items():
-        with entry.blamed():
-            model = model_named(name)
-        theories = {**model.theories, **(own_theories if model.own_theories else {})}
-        options: dict[str, Any] = {}
-        for key, value in entry.mapping().items():
-            choices = [item.text() for item in value.items()]
+    return [_read_model(name, entry, own_theories) for name, entry in entries.items()]
+
+
+def declarations(blocks: Sequence[ModelBlock]) -> dict[str, list[Input]]:
+    """For each name that may feed a model, the inputs that it would be. Those that fix a unit come first."""
+    outputs = {name for block in blocks for name in block.model.output_by_name}
+    declared: dict[str, list[Input]] = {}
+    for block in blocks:
+        for name, source in block.possible_sources.items():
+            quantity = block.model.input_by_name[name]
+            if source != name:
+                long_name = f"{quantity.long_name} for {block.model.name}"
+                quantity = replace(quantity, name=source, symbol="", long_name=long_name, also="")
+            if source == name or source not in outputs:
+                declared.setdefault(source, []).append(quantity)
+    return {name: sorted(own, key=lambda q: (not q.unit, not q.symbol)) for name, own in declared.items()}
+
+
+def _read_model(name: str, entry: Entry, own_theories: Mapping[str, Theory]) -> ModelBlock:
+    keys = dict(entry.mapping())
+    kind = keys.pop("model", Entry(name, entry.place))
+    with kind.blamed():
+        model = model_named(kind.text())
+    if name != model.name:
+        if name in MODELS or not name.isidentifier() or name.startswith("_") or len(name) > 30:
+            raise entry.error(
+                f"{name!r} cannot name a use of {model.name}", "Use a new name, of letters, digits and _."
+            )
+        model = model.called(name)
+    own_inputs, definitions = _read_inputs(model, keys.pop("inputs", Entry(None, entry.place)))
+    theories = {**model.theories, **(own_theories if model.own_theories else {})}
+    options: dict[str, Any] = {}
+    for key, value in keys.items():
+        with value.blamed():
+            # A misspelt `inputs` is no list of choices, and is refused by its name.
+            choices = [""] if isinstance(value.value, dict) else [item.text() for item in value.items()]
             options[key] = choices if isinstance(value.value, list) else choices[0]
-            with value.blamed():
-                choose(model, {key: options[key]}, theories)
-        models.append(ModelBlock(model, theories, options, entry))
-    return models
+            choose(model, {key: options[key]}, theories)
+    return ModelBlock(model, theories, options, entry, own_inputs, definitions)
+
+
+def _read_inputs(model: Model, block: Entry) -> tuple[dict[str, str | None], dict[str, Entry]]:
+    sources: dict[str, str | None] = {}
+    definitions = {}
+    for key, entry in block.mapping().items():
+        name = ascii_name(key)
+        if name not in model.input_by_name:
+            raise entry.error(f"{model.name} has no input {key!r}", suggest_input(name, model.input_by_name))
+        if name in sources:
+            raise entry.error(f"{name} is given twice", "Keep one spelling.")
+        text = ascii_name(entry.value) if isinstance(entry.value, str) else ""
+        if entry.value is None or (text.isidentifier() and text not in CONSTANTS and plain_number(text) is None):
+            sources[name] = text or None
+        else:
+            sources[name] = f"{model.name}_{name}"
+            definitions[f"{model.name}_{name}"] = entry
+    return sources, definitions
 
 
 def set_up_block(
-    block: ModelBlock, space: Space, cases: Cases | None, by_row: Mapping[str, list[Choice]]
+    block: ModelBlock,
+    sources: Mapping[str, str],
+    space: Space,
+    network: Network,
+    cases: Cases | None,
+    by_row: Mapping[str, list[Choice]],
 ) -> tuple[Setup, np.ndarray]:
     """The setup, and the values of the block's `selector`, which are none if all the rows are alike."""
     model = block.model
-    given = [quantity.name for quantity in model.inputs if quantity.name in space.parameters]
-    given.sort(key=lambda name: (space.count(space.dims([name])), len(space.dims([name]))))
+    dims = {name: space.dims(network.values[source].leaves) for name, source in sources.items()}
+    given = sorted(sources, key=lambda name: (space.count(dims[name]), len(dims[name])))
 
     def at_default(name: str) -> bool:
-        typed = isinstance(space.parameters[name].definition, float | Swept)
-        default = model.input_by_name[name].default
-        return typed and isinstance(default, float) and bool(np.all(typed_values(space, name) == default))
+        parameter, default = space.parameters.get(sources[name]), model.input_by_name[name].default
+        is_typed = parameter is not None and isinstance(parameter.definition, float | Swept)
+        return is_typed and isinstance(default, float) and bool(np.all(typed_values(space, sources[name]) == default))
 
     active = {name for name in given if not at_default(name)}
 
@@ -71,11 +137,13 @@ def set_up_block(
             return name not in set_up(model, block.options, given, active, block.theories, [branch]).unused
 
     branches, selector = [Branch()], np.empty(0)
+    columns = {name: source for name, source in sources.items() if cases and source in cases.table.numbers}
     if cases:
-        branches, selector = row_branches(model, cases.table, by_row, block.selector, needs)
-    swept = [name for name in given if model.input_by_name[name].endless and not (cases and name in cases.parameters)]
-    branches = split_at_infinity(branches, endless_inputs(model, {name: known_values(space, name) for name in swept}))
+        branches, selector = row_branches(model, cases.table, columns, by_row, block.selector, needs)
+    swept = [name for name in given if model.input_by_name[name].endless and name not in columns]
+    branches = split_at_infinity(branches, endless_inputs(model, {n: known_values(space, sources[n]) for n in swept}))
+    constants = space.given({})
     with block.entry.blamed():
         setup = set_up(model, block.options, given, active, block.theories, branches)
-        setup.check_constants(space.given({}))
-    return setup, selector
+        setup.check_constants({name: constants[source] for name, source in sources.items() if source in constants})
+    return replace(setup, sources=sources), selector

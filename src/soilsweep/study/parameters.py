@@ -1,21 +1,21 @@
 """Reads the `parameters` block."""
 
-import graphlib
+import functools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from soilsweep.errors import InputError, suggest
+from soilsweep.errors import InputError
 from soilsweep.models.spec import Input
 from soilsweep.reading.names import ascii_name
+from soilsweep.reading.units import conversion_factor, fits, project_unit
 from soilsweep.study.axes import landmarks, read_list, read_range
 from soilsweep.study.entry import Entry
 from soilsweep.study.expressions import CONSTANTS, Expression, parse_expression
 from soilsweep.study.mixed_units import stated_unit
 from soilsweep.study.space import CASE, SAMPLE, Parameter, Random, Space, Swept
-from soilsweep.study.vocabulary import suggest_input
 
 MAX_PARAMETERS = 500
 MAX_DIMENSIONS = 24
@@ -33,30 +33,65 @@ DISTRIBUTIONS: dict[str, tuple[set[str], ...]] = {
     "gamma": _MOMENTS,
 }
 DISTRIBUTION_KEYS = ("mean", "cov", "std", "mode", "min", "max")
+EXPRESSION_KEYS = ("expression", "unit", "label")
 
 # The declarations of each input, one for every model that takes it.
 Inputs = Mapping[str, Sequence[Input]]
 
 
-def read_parameters(block: Entry, inputs: Inputs, warnings: list[str]) -> dict[str, Parameter]:
+def parameter_name(key: str, entry: Entry) -> str:
+    name = ascii_name(key)
+    if not name.isidentifier() or len(name) > 60 or name.startswith("_") or name in (*CONSTANTS, CASE, SAMPLE):
+        raise entry.error(f"{key[:80]!r} cannot name a parameter", "Use another name, of letters, digits and _.")
+    return name
+
+
+def attrs_and_unit(name: str, entry: Entry, inputs: Inputs, warnings: list[str]) -> tuple[dict[str, str], str | None]:
+    """What describes a parameter, and the unit that a model requires of it."""
+    declared = inputs.get(name, ())
+    unit = (declared[0].unit or None) if declared else None
+    attrs = declared[0].attrs if declared else {"long_name": name}
+    if (stated := stated_unit(name, entry, unit, warnings)) and unit in (None, "force"):
+        attrs["units"] = stated
+    return attrs, unit
+
+
+def _described(name: str, entry: Entry, inputs: Inputs, warnings: list[str]) -> Parameter:
+    """An expression with a label or a unit. The unit only says what the number is: nothing is converted."""
+    keys = entry.mapping(EXPRESSION_KEYS, required=("expression",))
+    attrs, unit = attrs_and_unit(name, keys["expression"], inputs, warnings)
+    if "label" in keys:
+        attrs["long_name"] = keys["label"].text()
+    if "unit" in keys:
+        written, fixed = keys["unit"].text(), unit or attrs.get("units")
+        is_ours = fits(written, fixed) and conversion_factor(written, fixed or project_unit(written)) == 1
+        if fixed and not is_ours:
+            raise keys["unit"].error(f"{name} is in {attrs['units']}, not {written}", "Leave the unit out.")
+        attrs["units"] = project_unit(written) if fixed else written
+    return Parameter(_definition(name, keys["expression"], unit, warnings), entry.place, attrs)
+
+
+def add_parameter(parameters: dict[str, Parameter], name: str, parameter: Parameter) -> None:
+    if name in parameters:
+        raise InputError(f"{name} is defined twice", f"Keep this or {parameters[name].place}.", parameter.place)
+    parameters[name] = parameter
+
+
+def read_parameters(entries: Sequence[tuple[str, Entry]], inputs: Inputs, warnings: list[str]) -> dict[str, Parameter]:
     parameters: dict[str, Parameter] = {}
-
-    def add(name: str, parameter: Parameter) -> None:
-        if name in parameters:
-            raise InputError(f"{name} is defined twice", f"Keep this or {parameters[name].place}.", parameter.place)
-        parameters[name] = parameter
-
-    if len(block.mapping()) > MAX_PARAMETERS:
-        raise block.error(f"there are over {MAX_PARAMETERS} parameters", "Use fewer.")
-    for key, entry in block.mapping().items():
-        name = ascii_name(key)
-        if not name.isidentifier() or len(name) > 60 or name.startswith("_") or name in (*CONSTANTS, CASE, SAMPLE):
-            raise entry.error(f"{key[:80]!r} cannot name a parameter", "Use another name, of letters, digits and _.")
-        declared = inputs.get(name, ())
-        unit = declared[0].unit if declared else None
-        attrs = declared[0].attrs if declared else {"long_name": name}
-        if (stated := stated_unit(name, entry, unit, warnings)) and unit in (None, "force"):
-            attrs["units"] = stated
+    add = functools.partial(add_parameter, parameters)
+    if len(entries) > MAX_PARAMETERS:
+        raise entries[-1][1].error(f"there are over {MAX_PARAMETERS} parameters", "Use fewer.")
+    for key, entry in entries:
+        name = parameter_name(key, entry)
+        if isinstance(entry.value, dict) and "expression" in entry.value:
+            add(name, _described(name, entry, inputs, warnings))
+            continue
+        if isinstance(entry.value, dict) and entry.value.keys() & {"label", "unit"}:
+            raise entry.error(
+                "a label or a unit goes with the key `expression`", "Write {expression: qu / 3, unit: kPa}."
+            )
+        declared, (attrs, unit) = inputs.get(name, ()), attrs_and_unit(name, entry, inputs, warnings)
         if not (isinstance(entry.value, dict) and entry.value.keys() & {"distribution", *DISTRIBUTION_KEYS}):
             add(name, Parameter(_definition(name, entry, unit, warnings), entry.place, attrs))
             continue
@@ -94,20 +129,10 @@ def read_expression(entry: Entry) -> Expression:
         return parse_expression(entry.text())
 
 
-def build_space(parameters: Mapping[str, Parameter]) -> Space:
-    """Order the parameters by what they use, and fold expressions of constants."""
-    for parameter in parameters.values():
-        for name in parameter.uses:
-            if name not in parameters:
-                raise InputError(f"{name!r} is not a parameter", suggest(name, parameters), parameter.place)
-    try:
-        graphlib.TopologicalSorter({name: parameter.uses for name, parameter in parameters.items()}).prepare()
-    except graphlib.CycleError as error:
-        cycle = error.args[1][::-1]
-        cause = f"the expressions are circular: {' → '.join(cycle)}"
-        raise InputError(cause, "Give one of them a value.", parameters[cycle[0]].place) from None
+def build_space(parameters: Mapping[str, Parameter], order: Iterable[str]) -> Space:
+    """In `order` each parameter comes after those that it uses. Expressions of constants are folded."""
     ordered: dict[str, Parameter] = {}
-    for name in _as_written_but_after_uses(parameters):
+    for name in order:
         parameter = parameters[name]
         constants = {used: ordered[used].definition for used in parameter.uses}
         if isinstance(parameter.definition, Expression) and all(isinstance(c, float) for c in constants.values()):
@@ -125,17 +150,6 @@ def build_space(parameters: Mapping[str, Parameter]) -> Space:
             cause = f"the distribution of {name} depends on another random variable"
             raise InputError(cause, "Tie them with `correlation` or an expression.", ordered[name].place)
     return space
-
-
-def _as_written_but_after_uses(parameters: Mapping[str, Parameter]) -> list[str]:
-    order: dict[str, None] = {}
-    pending = list(reversed(list(parameters)))
-    while pending:
-        if waiting := [used for used in parameters[pending[-1]].uses if used not in order]:
-            pending.append(waiting[0])
-        else:
-            order[pending.pop()] = None
-    return list(order)
 
 
 def typed_values(space: Space, name: str) -> np.ndarray:
@@ -156,6 +170,8 @@ def typed_values(space: Space, name: str) -> np.ndarray:
 
 def known_values(space: Space, name: str) -> np.ndarray:
     """`typed_values`, or else what an expression gives, or a distribution's limits, if those are few."""
+    if name not in space.parameters:
+        return np.empty(0)
     definition, dims = space.parameters[name].definition, space.dims([name])
     if isinstance(definition, Random) and not typed_values(space, name).size:
         return np.array(
@@ -179,14 +195,3 @@ def check_inputs(space: Space, inputs: Inputs) -> None:
             impossible = values[quantity.impossible(values)]
             if impossible.size:
                 raise quantity.refusal(impossible[0]).at(space.parameters[name].place)
-
-
-def check_all_used(
-    space: Space, used: Iterable[str], inputs: Inputs, known: Iterable[str], options: Iterable[str]
-) -> None:
-    needed = space.behind(used)
-    for name, parameter in space.parameters.items():
-        if name not in needed and not any(name in other.uses for other in space.parameters.values()):
-            meant = suggest_input(name, {name: declared[0] for name, declared in inputs.items()}, known)
-            mend = "It is an option: put it under its model." if name in options else meant
-            raise InputError(f"no model or expression uses {name!r}", mend, parameter.place)

@@ -1,64 +1,38 @@
 """Puts a study together from its blocks, and checks what holds between them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from soilsweep.errors import InputError, Place, suggest
-from soilsweep.models.options import choose
-from soilsweep.models.setup import Setup, check_output, pick_outputs
-from soilsweep.models.spec import EITHER_FORCE, Choice, Input
+from soilsweep.errors import InputError, suggest
+from soilsweep.models.spec import EITHER_FORCE, Choice
 from soilsweep.reading.terms import Term, Terms
-from soilsweep.reading.text import read_text
 from soilsweep.study import review
+from soilsweep.study.assembly import assemble, check_available
 from soilsweep.study.cases import Cases, Label, read_cases
-from soilsweep.study.document import MAX_BYTES, first_tab, from_python, parse_yaml, tab_widths, to_yaml
+from soilsweep.study.compared import compared_block, with_reference
 from soilsweep.study.entry import Entry
 from soilsweep.study.expressions import Expression
-from soilsweep.study.model_blocks import ModelBlock, read_models, set_up_block
+from soilsweep.study.model_blocks import declarations, read_models
+from soilsweep.study.network import Network
+from soilsweep.study.ordering import computing_order
+from soilsweep.study.outputs import is_formula, loose_ends, misspelt_inputs, refuse_unused, stored_outputs
 from soilsweep.study.own_theories import read_theories
-from soilsweep.study.parameters import build_space, check_all_used, check_inputs, read_parameters
+from soilsweep.study.parameters import add_parameter, build_space, check_inputs, read_parameters
 from soilsweep.study.rows import ModelOptions, option_headers, read_row_options
+from soilsweep.study.scenarios import read_scenarios
 from soilsweep.study.sections import BLOCKS, read_block, read_names
-from soilsweep.study.space import CASE, Parameter, Space, Swept
+from soilsweep.study.space import SCENARIO, Parameter, Space
 from soilsweep.study.study import Study
 from soilsweep.study.vocabulary import input_terms
 
-KEYS = ("title", "models", "theories", "parameters", "cases", "outputs", *BLOCKS)
+KEYS = ("title", "models", "theories", "parameters", "cases", "scenarios", "outputs", *BLOCKS)
 
 
-def load_study(source: str | Path | Mapping[str, Any]) -> Study:
-    if isinstance(source, Mapping):
-        root = from_python(source)
-        return _Reader(root, Path(), []).study(to_yaml(root) + "\n", "Study")
-    path = Path(source)
-    try:
-        text, notes = read_text(path, max_bytes=MAX_BYTES)
-    except InputError as error:
-        # Unlike a case table, a study has nowhere to name its encoding.
-        mend = "Save the study as UTF-8." if "`encoding`" in error.mend else error.mend
-        raise InputError(error.cause, mend, error.place) from None
-    notes = [f"{path.name}: {note.replace('set `encoding`', 'save it as UTF-8')}." for note in notes]
-    widths, errors = tab_widths(text), list[InputError]()
-    for width in widths:
-        guess = [f"{path.name}: the tab on line {first_tab(text)} is read as {width} spaces."] if errors else []
-        try:
-            return _Reader(parse_yaml(text, str(path), width), path.parent, notes + guess).study(text, path.stem)
-        except InputError as error:
-            errors.append(error)
-    # The reading that got furthest has found the real fault.
-    fault = next((error for error in errors if "not valid YAML" not in error.cause), errors[0])
-    if len(set(map(str, errors))) > 1 or (len(widths) > 1 and "not valid YAML" in fault.cause):
-        mend = f"{fault.mend} Line {first_tab(text)} is indented by a tab and others by spaces: use spaces throughout."
-        raise InputError(fault.cause, mend, fault.place)
-    raise fault
-
-
-class _Reader:
+class Reader:
     def __init__(self, root: Entry, folder: Path, notes: list[str]) -> None:
         self.root, self.folder, self.notes, self.warnings = root, folder, notes, list[str]()
         self.keys = root.mapping(KEYS)
@@ -66,43 +40,59 @@ class _Reader:
         self.entries = {f"{b}.{k}": entry for b in self.blocks for k, entry in self.keys[b].mapping().items()}
         self.own_theories = read_theories(self.keys["theories"]) if "theories" in self.keys else {}
         self.models = read_models(self._entry("models"), self.own_theories)
-        if not self.models and not self._expressions():
-            mend = "Add one, such as `models: {wall: {theory: reflected}}`."
-            raise self._entry("models").error("the study names no model", mend)
-        self.inputs: dict[str, list[Input]] = {}
-        for block in self.models:
-            for quantity in block.model.inputs:
-                self.inputs.setdefault(quantity.name, []).append(quantity)
         self.outputs = {output.name: output for block in self.models for output in block.model.outputs}
+        self.inputs = declarations(self.models)
+        self.listed = read_names(self.keys["outputs"]) if "outputs" in self.keys else ()
         self.cases: Cases | None = None
         self.by_row: dict[str, dict[str, list[Choice]]] = {}
+        self.labels: dict[str, tuple[str, ...]] = {}
+        self.parameters: dict[str, Parameter] = {}
 
     def study(self, text: str, default_title: str) -> Study:
-        parameters = read_parameters(self._entry("parameters"), self.inputs, self.warnings)
-        columns = self._read_cases(parameters) if "cases" in self.keys else {}
+        written = self._read_parameters()
+        compare = self.blocks.get("compare")
+        compared = compared_block(compare, written, self.models) if compare else None
+        is_theory = bool(compare and compared and compare.reference in compared.theories)
+        columns = self._read_cases(written, is_theory) if "cases" in self.keys else {}
+        if compare and compared:
+            if "theory" in self.by_row.get(compared.model.name, ()):
+                cause = "compare needs every theory in every row, but a column gives each row its own"
+                raise self.keys["compare"].error(cause, f"List the theories under {compared.model.name}.")
+            self.models = [with_reference(b, compare.reference) if b is compared else b for b in self.models]
+        written = columns | written
+        order, derived = computing_order(written, self.models)
+        names = [name for name in order if isinstance(name, str)]
         with self._entry("parameters").blamed():
-            space = build_space(columns | parameters)
+            space = build_space(
+                {n: p for n, p in written.items() if n not in derived}, (n for n in names if n not in derived)
+            )
+        space = replace(space, labels=self.labels)
+        self.parameters = {name: space.parameters.get(name, written[name]) for name in names}
         analyses = [(expression, self.entries[key].place) for (key, _), expression in self._expressions().items()]
-        review.refuse_double_conversions(space, [n for n, o in self.outputs.items() if o.unit == "degree"], analyses)
+        degrees = [name for name, output in self.outputs.items() if output.unit == "degree"]
+        review.refuse_double_conversions(self.parameters, degrees, analyses)
         check_inputs(space, self.inputs)
-        in_analyses = [name for expression, _ in analyses for name in expression.names]
-        used = [name for name in (*self.inputs, *in_analyses, *columns) if name in space.parameters]
-        options = ["theory", *(option.name for block in self.models for option in block.model.options)]
-        check_all_used(space, used, self.inputs, in_analyses, options)
-        setups, space = self._set_up(space)
-        self._check_names(space, setups)
-        space = self._with_settled_units(space, setups)
-        names = read_names(self.keys["outputs"]) if "outputs" in self.keys else None
-        with self._entry("outputs").blamed():
-            outputs = pick_outputs(setups, names)
-        self._review(space, setups, analyses)
+        ends = self._ends(derived, columns)
+        model_names = [block.model.name for block in self.models]
+        network, space = assemble(order, self.parameters, space, model_names, self.cases, self.by_row)
+        self._check_names(network)
+        self._settle_forces(network)
+        by_default = [name for name in written if name in derived or name in ends]
+        outputs = stored_outputs(self.keys.get("outputs"), network, space, by_default)
+        self._review(space, network, analyses, [name for name in outputs if name in self.parameters])
+        self._settle_rounding()
+        for name, parameter in self.parameters.items():
+            network.values[name] = replace(network.values[name], attrs=parameter.attrs)
         return Study(
             title=self.keys["title"].text().strip() if self._entry("title").value else default_title,
             text=text,
-            space=space,
+            space=replace(space, parameters={n: self.parameters.get(n, p) for n, p in space.parameters.items()}),
+            network=network,
+            parameters=self.parameters,
             labels=self._labels(),
-            setups=tuple(setups),
-            outputs=tuple(outputs),
+            outputs=outputs,
+            expressions={name: name in (*ends, *self.listed) for name in outputs if name in self.parameters},
+            compared_model=compared.model.name if compared else None,
             notes=tuple(self.notes),
             warnings=tuple(dict.fromkeys(self.warnings)),
             places={key: entry.place for key, entry in (self.keys | self.entries).items()},
@@ -118,25 +108,46 @@ class _Reader:
         if "reliability" in self.blocks:
             states = self.blocks["reliability"].limit_state
             found |= {("reliability.limit_state", name): state for name, state in states.items()}
+        if "design" in self.blocks:
+            found |= {("design.checks", name): check for name, check in self.blocks["design"].checks.items()}
         if "sensitivity" in self.blocks:
             found["sensitivity.output", ""] = self.blocks["sensitivity"].output
         return found
 
-    def _terms(self, parameters: Mapping[str, Parameter], in_expressions: list[str]) -> Terms:
+    def _in_analyses(self) -> list[str]:
+        return [name for expression in self._expressions().values() for name in expression.names]
+
+    def _read_parameters(self) -> dict[str, Parameter]:
+        """Those of `parameters`, of the models' own `inputs`, and of `scenarios`."""
+        entries = [*self._entry("parameters").mapping().items()]
+        entries += [item for block in self.models for item in block.definitions.items()]
+        parameters = read_parameters(entries, self.inputs, self.warnings)
+        if "scenarios" in self.keys:
+            self.labels[SCENARIO], own = read_scenarios(self.keys["scenarios"], self.inputs, self.warnings)
+            for name, parameter in own.items():
+                add_parameter(parameters, name, parameter)
+        if not self.models and not self._expressions() and not any(map(is_formula, parameters.values())):
+            mend = "Add one, such as `models: {wall: {theory: reflected}}`, or an expression to compute."
+            raise self._entry("models").error("the study names no model", mend)
+        return parameters
+
+    def _terms(self, parameters: Mapping[str, Parameter], in_expressions: list[str], is_theory: bool) -> Terms:
         own = {name: Term(set_by_study=name in parameters) for name in in_expressions}
-        compare = self.blocks.get("compare")
-        if compare and compare.output in self.outputs and not self._reference_theory():
-            own[compare.reference] = Term(self.outputs[compare.output].unit)
+        if (compare := self.blocks.get("compare")) and not is_theory:
+            output, described = self.outputs.get(compare.output), parameters.get(compare.output)
+            own[compare.reference] = Term(
+                output.unit if output else described.attrs.get("units") if described else None
+            )
         inputs = input_terms({name: declared[0] for name, declared in self.inputs.items()}, parameters)
         headers = (option_headers(b.model, option.name) for b in self.models for option in b.model.options_with(()))
         return Terms(own | inputs, frozenset().union(*headers))
 
-    def _read_cases(self, parameters: Mapping[str, Parameter]) -> dict[str, Parameter]:
+    def _read_cases(self, parameters: Mapping[str, Parameter], reference_is_theory: bool) -> dict[str, Parameter]:
         """The columns that the study uses."""
         entry, compare = self.keys["cases"], self.blocks.get("compare")
         used = [name for parameter in parameters.values() for name in parameter.uses]
-        used += [name for state in self._expressions().values() for name in state.names if name not in self.outputs]
-        terms = self._terms(parameters, used)
+        used = [name for name in (*used, *self._in_analyses()) if name not in self.outputs]
+        terms = self._terms(parameters, used, reference_is_theory)
         optional = [name for name in self.inputs if not terms.by_name[name].required]
         may_be_blank = [name for name in optional if name not in used or self.inputs[name][0].endless]
         self.cases = cases = read_cases(entry, self.folder, terms, self.inputs, may_be_blank)
@@ -151,7 +162,7 @@ class _Reader:
         if "ν" in table.labels and "dilation" in used and "dilation" not in columns | dict(parameters):
             cause = "in an expression ν is the dilation angle, but the table's ν is Poisson's ratio"
             raise entry.error(cause, "Call Poisson's ratio nu, in both places.")
-        if compare and compare.reference in columns and compare.reference in self.outputs:
+        if compare and compare.reference in columns and compare.reference in (*self.outputs, compare.output):
             self.blocks["compare"] = replace(compare, reference=f"{compare.reference}_measured")
             columns[self.blocks["compare"].reference] = columns.pop(compare.reference)
         for name in columns.keys() & parameters.keys():
@@ -170,65 +181,77 @@ class _Reader:
                 labels[f"{model}_{option}"] = Label(values, {"long_name": f"{model} {option}".replace("_", " ")})
         return labels
 
-    def _reference_theory(self) -> str | None:
+    def _ends(self, derived: set[str], columns: Iterable[str]) -> list[str]:
+        """The expressions that are there for their own sake. Any other parameter that nothing uses is refused."""
         compare = self.blocks.get("compare")
-        compared = (block for block in self.models if compare and compare.output in block.model.output_by_name)
-        return next((compare.reference for block in compared if compare and compare.reference in block.theories), None)
+        compared = (compare.output, compare.reference) if compare else ()
+        ends = loose_ends(self.parameters, (*self.inputs, *self._in_analyses(), *columns, *self.listed, *compared))
+        inputs = {name: declared[0] for name, declared in self.inputs.items()}
+        options = ["theory", *(option.name for block in self.models for option in block.model.options)]
+        for name in ends:
+            if name not in derived and (self.models or not is_formula(self.parameters[name])):
+                refuse_unused(name, self.parameters[name], inputs, self._in_analyses(), options)
+        self.warnings += misspelt_inputs(ends, {n: q for n, q in inputs.items() if n not in self.parameters})
+        is_random = "reliability" in self.blocks and "sampling" not in self.blocks
+        if ends and (self.listed or is_random):
+            self.warnings.append(f"Nothing uses or stores {', '.join(ends)}.")
+        return ends + [name for name in compared[:1] if name in self.parameters]
 
-    def _with_reference(self, block: ModelBlock) -> ModelBlock:
-        """A compared model always has a list of theories, with the reference among them if that is one."""
-        compare = self.blocks.get("compare")
-        if not compare or compare.output not in block.model.output_by_name:
-            return block
-        if "theory" in self.by_row.get(block.model.name, ()):
-            cause = "compare needs every theory in every row, but a column gives each row its own"
-            raise self.keys["compare"].error(cause, f"List the theories under {block.model.name}.")
-        theory = choose(block.model, block.options, block.theories)["theory"]
-        listed = [*(theory if isinstance(theory, tuple) else [theory]), self._reference_theory()]
-        return replace(block, options={**block.options, "theory": list(dict.fromkeys(filter(None, listed)))})
+    def _check_names(self, network: Network) -> None:
+        for (key, _), expression in self._expressions().items():
+            for name in expression.names:
+                if name not in network.values and name not in self.outputs:
+                    mend = suggest(name, [known for known in network.values if not known.startswith("_")])
+                    raise self.entries[key].error(f"{name!r} is neither a parameter nor an output", mend)
+            check_available(network, expression.names, self.entries[key].place)
+        if "compare" in self.blocks:
+            check_available(network, [self.blocks["compare"].output], self.entries["compare.output"].place)
 
-    def _set_up(self, space: Space) -> tuple[list[Setup], Space]:
-        setups, parameters, sizes = [], dict(space.parameters), dict(space.sizes)
-        for block in map(self._with_reference, self.models):
-            setup, selector = set_up_block(block, space, self.cases, self.by_row.get(block.model.name, {}))
-            setups.append(setup)
-            if self.cases and selector.size:
-                parameters[block.selector] = Parameter(Swept(CASE, selector), Place(str(self.cases.path)))
-                sizes = {CASE: selector.size} | sizes
-        return setups, Space(parameters, sizes)
-
-    def _with_settled_units(self, space: Space, setups: list[Setup]) -> Space:
-        parameters, written = dict(space.parameters), self.cases.table.written_units if self.cases else {}
-        for setup in setups:
-            for name in setup.inputs:
-                stated = parameters[name].attrs.get("units")
+    def _settle_forces(self, network: Network) -> None:
+        """Only a model that is set up knows whether its forces are per metre."""
+        written = self.cases.table.written_units if self.cases else {}
+        for setup in network.setups_as_written:
+            for name, source in setup.sources.items():
+                if source not in self.parameters:
+                    continue
+                parameter = self.parameters[source]
+                stated = parameter.attrs.get("units")
                 # One header has to serve a schedule's pads and strips. Only in metres is the number the same for both.
-                if setup.force_unit == EITHER_FORCE and re.fullmatch(r"(?i)([km]?n|tf)(/m)?", written.get(name, "")):
+                if setup.force_unit == EITHER_FORCE and re.fullmatch(r"(?i)([km]?n|tf)(/m)?", written.get(source, "")):
                     self.warnings.append(
-                        f"{name} is headed {written[name]}, and is read as a whole force on a pad and as a force "
-                        f"per metre on a strip. If that is right, head it {name} ({EITHER_FORCE})."
+                        f"{source} is headed {written[source]}, and is read as a whole force on a pad and as a force "
+                        f"per metre on a strip. If that is right, head it {source} ({EITHER_FORCE})."
                     )
                     stated = None
                 try:
-                    attrs = setup.input_attrs(name, stated)
+                    self._set_unit(source, setup.input_attrs(name, stated).get("units"))
                 except InputError as error:
-                    raise error.at(parameters[name].place) from None
-                parameters[name] = replace(parameters[name], attrs=attrs)
-        return Space(parameters, space.sizes)
+                    raise error.at(parameter.place) from None
 
-    def _review(self, space: Space, setups: list[Setup], analyses: list[review.Placed]) -> None:
-        twice_meant = review.names_with_two_meanings(space, setups, analyses)
-        in_expressions = {name for parameter in space.parameters.values() for name in parameter.uses}
-        in_expressions |= {name for expression, _ in analyses for name in expression.names}
+    def _set_unit(self, name: str, unit: str | None) -> None:
+        if unit:
+            self.parameters[name] = replace(self.parameters[name], attrs={**self.parameters[name].attrs, "units": unit})
+
+    def _settle_rounding(self) -> None:
+        design = self.blocks.get("design")
+        if design and design.round_to is not None:
+            solved = self.parameters.get(design.solve_for)
+            step = design.round_to.quantity(solved.attrs.get("units") if solved else None)
+            if step is None or not 0 < step < np.inf:
+                raise design.round_to.error("round_to is not a step", "Give a number above zero, such as 0.05.")
+            self.blocks["design"] = replace(design, round_to=step)
+
+    def _review(self, space: Space, network: Network, analyses: list[review.Placed], stored: Iterable[str]) -> None:
+        setups, parameters = network.setups_as_written, self.parameters
+        in_expressions = {*self._in_analyses(), *(name for parameter in parameters.values() for name in parameter.uses)}
         unsure = {name for name in in_expressions & self.inputs.keys() if self.inputs[name][0].also}
         states = self.blocks["reliability"].limit_state.values() if "reliability" in self.blocks else ()
+        dimensions, clashes = review.follow_dimensions(space, parameters, setups, analyses, unsure)
         self.warnings += [
-            *twice_meant.values(),
-            *review.unusual_values(
-                space, self.inputs, (n for n in space.parameters if n in self.inputs.keys() - unsure)
-            ),
-            *review.mixed_dimensions(space, setups, analyses, unsure),
-            *review.never_failing(space, setups, states),
+            *review.names_with_two_meanings(space, parameters, setups, analyses).values(),
+            *review.unusual_values(space, self.inputs, (n for n in parameters if n in self.inputs.keys() - unsure)),
+            *clashes,
+            *review.never_failing(space, parameters, setups, states),
             *(warning for setup in setups for warning in setup.all_warnings(in_expressions)),
         ]
         self.warnings += [
@@ -236,19 +259,5 @@ class _Reader:
             for name in self.own_theories
             if not any(name in setup.theories for setup in setups)
         ]
-
-    def _check_names(self, space: Space, setups: list[Setup]) -> None:
-        outputs = {name for setup in setups for name in setup.outputs}
-        for name in outputs & space.parameters.keys():
-            raise InputError(f"{name} is already an output", "Rename the parameter.", space.parameters[name].place)
-        declared = {name for setup in setups for name in setup.model.output_by_name}
-        for (key, _), expression in self._expressions().items():
-            with self.entries[key].blamed():
-                for name in (name for name in expression.names if name not in space.parameters):
-                    if name not in declared:
-                        mend = suggest(name, [*space.parameters, *outputs])
-                        raise InputError(f"{name!r} is neither a parameter nor an output", mend)
-                    check_output(setups, name)
-        if "compare" in self.blocks:
-            with self.entries["compare.output"].blamed():
-                check_output(setups, self.blocks["compare"].output)
+        for name in (name for name in stored if "units" not in parameters[name].attrs):
+            self._set_unit(name, dimensions[name].unit)

@@ -1,12 +1,13 @@
 """Reads a valid study as a checking engineer would, for what is allowed but was probably not meant."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from soilsweep.errors import InputError, Place
 from soilsweep.models.setup import Setup
+from soilsweep.models.spec import EITHER_FORCE
 from soilsweep.models.usual import unusual
 from soilsweep.study.angles import DEGREES, Angle, check_angles
 from soilsweep.study.dimensions import Dimension, dimension_of
@@ -17,6 +18,8 @@ from soilsweep.study.space import Parameter, Random, Space
 
 # An expression of the analyses, and where it stands.
 Placed = tuple[Expression, Place]
+# All of a study's, each after those that it uses.
+Parameters = Mapping[str, Parameter]
 _NEVER_NEGATIVE = ("lognormal", "weibull", "gamma")
 
 
@@ -28,7 +31,9 @@ def _expressions(parameter: Parameter) -> dict[str, Expression]:
     return {"": written} if written else {}
 
 
-def refuse_double_conversions(space: Space, degree_outputs: Iterable[str], analyses: Sequence[Placed]) -> None:
+def refuse_double_conversions(
+    parameters: Parameters, degree_outputs: Iterable[str], analyses: Sequence[Placed]
+) -> None:
     angles: dict[str, Angle] = dict.fromkeys(degree_outputs, DEGREES)
 
     def checked(expression: Expression, place: Place, wants_degrees: bool = False) -> Angle:
@@ -37,7 +42,7 @@ def refuse_double_conversions(space: Space, degree_outputs: Iterable[str], analy
         except InputError as error:
             raise error.at(place) from None
 
-    for name, parameter in space.parameters.items():
+    for name, parameter in parameters.items():
         is_angle = parameter.attrs.get("units") == "degree"
         found = [checked(expression, parameter.place, is_angle) for expression in _expressions(parameter).values()]
         angles[name] = DEGREES if is_angle else found[0] if found else Angle()
@@ -45,13 +50,15 @@ def refuse_double_conversions(space: Space, degree_outputs: Iterable[str], analy
         checked(expression, place)
 
 
-def names_with_two_meanings(space: Space, setups: Sequence[Setup], analyses: Sequence[Placed]) -> dict[str, str]:
+def names_with_two_meanings(
+    space: Space, parameters: Parameters, setups: Sequence[Setup], analyses: Sequence[Placed]
+) -> dict[str, str]:
     """A warning for each input, such as a dead load G, that the user's own expression may take for something else."""
-    users = {used: name for name, parameter in space.parameters.items() for used in parameter.uses}
+    users = {used: name for name, parameter in parameters.items() for used in parameter.uses}
     users |= {used: place.key for expression, place in analyses for used in expression.names}
     warnings = {}
     for setup in setups:
-        for name in (name for name in setup.inputs if name in users and name not in setup.unused):
+        for name in (n for n, source in setup.sources.items() if n == source and n in users and n not in setup.unused):
             quantity = setup.model.input_by_name[name]
             # A factor or a ratio is far smaller than any real angle.
             is_angle = quantity.unit == "degree" and (_typical_size(space, name) or 0) >= quantity.usual[0]
@@ -72,33 +79,50 @@ def unusual_values(space: Space, inputs: Inputs, names: Iterable[str]) -> Iterat
             yield str(warnings[0])
 
 
-def mixed_dimensions(
-    space: Space, setups: Sequence[Setup], analyses: Sequence[Placed], unsure: Iterable[str]
-) -> Iterator[str]:
-    """`unsure` are inputs that may not be what the model takes them for."""
+def follow_dimensions(
+    space: Space, parameters: Parameters, setups: Sequence[Setup], analyses: Sequence[Placed], unsure: Collection[str]
+) -> tuple[dict[str, Dimension], list[str]]:
+    """Each name's dimension, and warnings. `unsure` are inputs that may not be what the model takes them for."""
     known = {name: Dimension.of_unit(output.unit) for setup in setups for name, output in setup.outputs.items()}
+    fed = [
+        (setup, setup.model.input_by_name[name], source) for setup in setups for name, source in setup.sources.items()
+    ]
     # A strip's loads are often stated as those on a length of one metre.
-    forces = {name for setup in setups for name in setup.inputs if setup.model.input_by_name[name].unit == "force"}
-    clashes: list[str] = []
+    forces = {source for _, quantity, source in fed if quantity.unit == "force"}
+    computed, warnings = dict(known), []
 
-    def said(expression: Expression, place: Place) -> Iterator[str]:
+    def follow(expression: Expression, place: Place) -> Dimension:
+        clashes: list[str] = []
+        found = dimension_of(expression, known, clashes)
         if clashes:
-            yield f"{place.key}: {expression.text[:80]!r} adds or compares {clashes[0]}. Check what it should be."
-        clashes.clear()
+            text = expression.text[:80]
+            warnings.append(f"{place.key}: {text!r} adds or compares {clashes[0]}. Check what it should be.")
+        return found
 
-    for name, parameter in space.parameters.items():
-        unit = None if name in unsure else "kN or kN/m" if name in forces else parameter.attrs.get("units")
+    for name, parameter in parameters.items():
+        unit = None if name in unsure else EITHER_FORCE if name in forces else parameter.attrs.get("units")
         known[name] = own = Dimension.of_unit(unit, _typical_size(space, name))
         for expression in _expressions(parameter).values():
-            found = dimension_of(expression, known, clashes)
-            yield from said(expression, parameter.place)
+            found = follow(expression, parameter.place)
+            computed |= {} if name in space.parameters else {name: found}
             if found.clashes_with(own):
-                yield f"{name} must be {own}, but {expression.text[:80]!r} is {found}. Check what it should be."
+                warnings.append(
+                    f"{name} must be {own}, but {expression.text[:80]!r} is {found}. Check what it should be."
+                )
             elif found.powers and not own.powers:
                 known[name] = found
     for expression, place in analyses:
-        dimension_of(expression, known, clashes)
-        yield from said(expression, place)
+        follow(expression, place)
+    for setup, quantity, source in (feed for feed in fed if feed[2] in computed):
+        needed = Dimension.of_unit(setup.force_unit if quantity.unit == "force" else quantity.unit)
+        # A parameter was held against its unit above, except for whether a force is per metre.
+        is_unchecked = source not in parameters or (quantity.unit == "force" and computed[source].unit == "kN/m")
+        if is_unchecked and computed[source].clashes_with(needed):
+            warnings.append(
+                f"{setup.model.name} needs {needed} for {quantity.name}, but {source} is {computed[source]}. "
+                "Check what it should be."
+            )
+    return known, warnings
 
 
 def _typical_size(space: Space, name: str) -> float | None:
@@ -106,10 +130,12 @@ def _typical_size(space: Space, name: str) -> float | None:
     return float(np.abs(values).max()) if values.size else None
 
 
-def never_failing(space: Space, setups: Sequence[Setup], states: Iterable[Expression]) -> Iterator[str]:
+def never_failing(
+    space: Space, parameters: Parameters, setups: Sequence[Setup], states: Iterable[Expression]
+) -> Iterator[str]:
     outputs = {name: output for setup in setups for name, output in setup.outputs.items()}
     signs = {name: Sign.ANY if output.signed else Sign.NEVER_NEGATIVE for name, output in outputs.items()}
-    for name, parameter in space.parameters.items():
+    for name, parameter in parameters.items():
         signs[name] = (
             _sign(space, name, signs)
             if not isinstance(parameter.definition, Expression)
@@ -118,7 +144,11 @@ def never_failing(space: Space, setups: Sequence[Setup], states: Iterable[Expres
     for state in states:
         sign = sign_of(state, signs)
         # A normal variable alone may be a margin. One that divides or multiplies an output is a load or a factor.
-        if sign == Sign.NEVER_NEGATIVE or (sign and outputs.keys() & state.names and state.is_product):
+        if sign == Sign.NEVER_NEGATIVE or (
+            sign
+            and (outputs.keys() | parameters.keys() - space.parameters.keys()) & set(state.names)
+            and state.is_product
+        ):
             yield (
                 f"The limit state {state.text[:80]!r} cannot be negative, so it never fails and its pf means "
                 "nothing. Write a margin that is negative at failure, such as safety_factor - 1 or Qu - load."

@@ -105,15 +105,17 @@ def _unheaded(header: str, texts: Set[str], models: Sequence[ModelOptions]) -> l
 def row_branches(
     model: Model,
     table: Table,
+    sources: Mapping[str, str],
     options: Mapping[str, list[Choice]],
     selector: str,
     needs: Callable[[Branch, str], bool],
 ) -> tuple[list[Branch], np.ndarray]:
     """The branches that occur, and each row's number among them, which is to be the leaf `selector`.
 
+    `sources` are the columns that feed its inputs.
     A cell may be blank where `needs` says that the branch has no use for the input.
     """
-    columns = {name: values for name, values in table.numbers.items() if name in model.input_by_name}
+    columns = {name: table.numbers[source] for name, source in sources.items()}
     endless = {name for name in columns if model.input_by_name[name].endless}
     gaps = {name: ~np.isfinite(v) if name in endless else np.isnan(v) for name, v in columns.items()}
     gaps = {name: rows for name, rows in gaps.items() if rows.any()}
@@ -128,6 +130,6 @@ def row_branches(
         absent = frozenset(name for name, is_gap in zip(gaps, key[len(options) :], strict=True) if is_gap)
         for name in sorted(absent - endless):
             if needs(Branch(chosen, absent & endless), name):
-                raise table.columns[name].error(int((number_of_row == number).argmax()), *EMPTY_CELL)
+                raise table.columns[sources[name]].error(int((number_of_row == number).argmax()), *EMPTY_CELL)
         branches.append(Branch(chosen, absent, ((selector, number),), frozenset(columns)))
     return branches, number_of_row

@@ -6,7 +6,7 @@ from typing import Any
 from soilsweep.models import MODELS
 from soilsweep.models.spec import Input, Model
 from soilsweep.study.cases import CASES_KEYS
-from soilsweep.study.parameters import DISTRIBUTION_KEYS, DISTRIBUTIONS
+from soilsweep.study.parameters import DISTRIBUTION_KEYS, DISTRIBUTIONS, EXPRESSION_KEYS
 from soilsweep.study.sections import BLOCKS
 
 Schema = dict[str, Any]
@@ -26,18 +26,16 @@ def _model(model: Model) -> Schema:
     options = {"theory": _one_or_many({"anyOf": [theory, {"type": "string"}]} if model.own_theories else theory)}
     for option in model.options:
         options[option.name] = {"description": option.description, **_one_or_many({"enum": list(option.choices)})}
-    required = () if model.default_theory else ("theory",)
-    return _object(options, required) | {
-        "description": model.summary,
-        "type": "object" if required else ["object", "null"],
-    }
+    own = {name: {"anyOf": [{"$ref": "#/definitions/parameter"}, {"type": "null"}]} for name in model.input_by_name}
+    options |= {"model": {"const": model.name}, "inputs": _object(own)}
+    return _object(options) | {"description": model.summary, "type": ["object", "null"]}
 
 
 def _input(quantity: Input) -> Schema:
     limits = {"exclusiveMinimum" if quantity.above else "minimum": quantity.low}
     limits |= {"exclusiveMaximum" if quantity.below else "maximum": quantity.high}
     limits = {key: limit for key, limit in limits.items() if abs(limit) < float("inf")}
-    description = f"{quantity.long_name} ({quantity.attrs['units']}), {quantity.range_text}"
+    description = f"{quantity.long_name} ({quantity.attrs.get('units', 'any unit')}), {quantity.range_text}"
     return {"description": description, "allOf": [{"$ref": "#/definitions/parameter"}], **limits, "items": limits}
 
 
@@ -67,7 +65,8 @@ def study_schema() -> Schema:
         "title": _SCALAR,
         "models": {
             "anyOf": [
-                _object({name: _model(model) for name, model in MODELS.items()}),
+                _object({name: _model(model) for name, model in MODELS.items()})
+                | {"additionalProperties": {"required": ["model"], "anyOf": list(map(_model, MODELS.values()))}},
                 _one_or_many({"enum": list(MODELS)}),
             ]
         },
@@ -82,7 +81,12 @@ def study_schema() -> Schema:
             "additionalProperties": {"$ref": "#/definitions/parameter"},
         },
         "cases": {"anyOf": [{"type": "string"}, _object(dict.fromkeys(CASES_KEYS, _SCALAR), ("file",))]},
-        "outputs": _one_or_many({"enum": [*outputs, "Nγ", "θ"]}),
+        "scenarios": {
+            "description": "Named load cases or sets of partial factors, each of which sets the same names.",
+            "type": "object",
+            "additionalProperties": {"type": "object", "additionalProperties": _SCALAR},
+        },
+        "outputs": _one_or_many({"anyOf": [{"enum": outputs}, {"type": "string"}]}),
     }
     for name, block in BLOCKS.items():
         keys = {key.name: key.metadata for key in fields(block)}
@@ -95,6 +99,8 @@ def study_schema() -> Schema:
         **_theory_names_rule(),
         "definitions": {
             "certain": {"anyOf": [_SCALAR, {"type": "array", "items": _SCALAR, "minItems": 1}, swept_range]},
-            "parameter": {"anyOf": [certain, random]},
+            "parameter": {
+                "anyOf": [certain, random, _object(dict.fromkeys(EXPRESSION_KEYS, _SCALAR), ("expression",))]
+            },
         },
     }

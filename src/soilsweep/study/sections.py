@@ -12,6 +12,7 @@ from soilsweep.study.parameters import read_expression
 
 MAX_SAMPLES = 10**12
 _REQUIRED: Any = object()
+_NUMBER = {"type": ["number", "string"]}
 _TEXTS = {"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]}
 
 
@@ -57,10 +58,24 @@ def _distinct(read: Callable[[Entry], Any]) -> Callable[[Entry], tuple[Any, ...]
 read_names = _distinct(_name)
 
 
-def _limit_states(entry: Entry) -> dict[str, Expression]:
+def _named(entry: Entry, what: str, most: int) -> dict[str, Entry]:
+    """Expressions by their names, or else by their own text."""
     named = entry.mapping() if isinstance(entry.value, dict) else {item.text(): item for item in entry.items()}
-    if not 0 < len(named) <= 20:
-        raise entry.error(f"there are {len(named)} limit states", "Give from 1 to 20.")
+    if not 0 < len(named) <= most:
+        raise entry.error(f"there are {len(named)} {what}", f"Give from 1 to {most}.")
+    return named
+
+
+def _checks(entry: Entry) -> dict[str, Expression]:
+    named = _named(entry, "checks", 100)
+    checks = {name: read_expression(item) for name, item in named.items()}
+    for name in (name for name, check in checks.items() if not check.smaller_and_larger):
+        raise named[name].error("a check is an inequality", "Write one such as Qu >= 3 * load.")
+    return checks
+
+
+def _limit_states(entry: Entry) -> dict[str, Expression]:
+    named = _named(entry, "limit states", 20)
     states = {name: read_expression(item) for name, item in named.items()}
     for name, state in states.items():
         if state.compares:
@@ -130,6 +145,19 @@ class Reliability:
         "Report the value of solve_for that just gives this β.", _between(-math.inf, 38), {"type": "number"}, None
     )
     solve_for: str | None = key("The swept parameter to size for target_beta.", _name, {"type": "string"}, None)
+    step: float | None = key("FORM's step for gradients, in standard deviations.", _between(0, 1), _NUMBER, None)
+
+
+@dataclass(frozen=True)
+class Design:
+    checks: Mapping[str, Expression] = key(
+        "Inequalities that must hold.", _checks, {"type": ["string", "array", "object"]}
+    )
+    solve_for: str | None = key("The swept parameter whose value should just pass.", _name, {"type": "string"}, None)
+    # Its unit is that of the parameter, so it is read later.
+    round_to: Any = key(
+        "Round that value to a multiple of this, towards the safe side.", lambda entry: entry, _NUMBER, None
+    )
 
 
 @dataclass(frozen=True)
@@ -137,6 +165,7 @@ class Sensitivity:
     output: Expression = key("An output, or an expression of outputs.", read_expression, {"type": "string"})
     method: str = _choice("Which measure of influence.", "sobol", "morris", "local")
     samples: int | None = _whole("Base samples for sobol; trajectories for morris.", 2, 2**32)
+    step: float | None = key("The share by which local moves each parameter.", _between(0, 1), _NUMBER, None)
     seed: int | None = _seed()
 
 
@@ -145,6 +174,12 @@ class Compare:
     output: str = key("The output to compare.", _name, {"type": "string"})
     reference: str = key("A theory, or a column of cases.", _name, {"type": "string"})
     include_outside_range: bool = _switch("Also count cases beyond what a theory's source covers.", False)
+    unsafe: str | None = key(
+        "Whether too high or too low a value is unsafe. A model knows that of its outputs; otherwise it is high.",
+        lambda entry: entry.choice(("high", "low")),
+        {"enum": ["high", "low"]},
+        None,
+    )
 
 
 @dataclass(frozen=True)
@@ -166,7 +201,7 @@ class Storage:
 
 BLOCKS: dict[str, Any] = {
     block.__name__.lower(): block
-    for block in (Correlation, Sampling, Reliability, Sensitivity, Compare, Reduce, Storage)
+    for block in (Correlation, Sampling, Reliability, Sensitivity, Design, Compare, Reduce, Storage)
 }
 
 

@@ -12,7 +12,7 @@ from soilsweep.errors import Place
 from soilsweep.study.axes import Axis, Range
 from soilsweep.study.expressions import Expression
 
-CASE, SAMPLE = "case", "sample"
+CASE, SAMPLE, SCENARIO = "case", "sample", "scenario"
 # A block of the grid: the part of each dimension that it covers, in the order of its axes.
 Region = Mapping[str, slice]
 
@@ -55,10 +55,11 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Space:
-    """Each of `parameters` comes after those that it uses."""
+    """The parameters that need no model, each after those that it uses. `labels` name a dimension's positions."""
 
     parameters: Mapping[str, Parameter]
     sizes: Mapping[str, int]
+    labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @cached_property
     def random(self) -> dict[str, Random]:
@@ -85,7 +86,7 @@ class Space:
 
     def axis(self, dim: str) -> Axis:
         """What labels a dimension. Cases are numbered from 1, as in a table."""
-        if dim in (CASE, SAMPLE):
+        if dim in (CASE, SAMPLE, *self.labels):
             first = int(dim == CASE)
             return Range(first, first + self.sizes[dim] - 1, self.sizes[dim])
         definition = self.parameters[dim].definition

@@ -7,20 +7,27 @@ from pathlib import Path
 from soilsweep.errors import InputError, Place
 from soilsweep.models.setup import Setup
 from soilsweep.study.cases import Label
-from soilsweep.study.sections import Compare, Correlation, Reduce, Reliability, Sampling, Sensitivity, Storage
-from soilsweep.study.space import Space
+from soilsweep.study.network import Network
+from soilsweep.study.sections import Compare, Correlation, Design, Reduce, Reliability, Sampling, Sensitivity, Storage
+from soilsweep.study.space import Parameter, Space
 
 
 @dataclass(frozen=True)
 class Study:
-    """`outputs` holds, for each of `setups`, the names to store case by case. `notes` tell how the files were read."""
+    """`outputs` are the names to store case by case. `notes` tell how the files were read."""
 
     title: str
     text: str
     space: Space
+    network: Network
+    # Those of the space, and those that come from outputs.
+    parameters: Mapping[str, Parameter]
     labels: Mapping[str, Label]
-    setups: tuple[Setup, ...]
-    outputs: tuple[tuple[str, ...], ...]
+    outputs: tuple[str, ...]
+    # The outputs that are expressions, and whether each is an end in itself.
+    expressions: Mapping[str, bool]
+    # The model whose theories `compare` ranks.
+    compared_model: str | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     places: Mapping[str, Place]
@@ -28,9 +35,14 @@ class Study:
     sampling: Sampling | None = None
     reliability: Reliability | None = None
     sensitivity: Sensitivity | None = None
+    design: Design | None = None
     compare: Compare | None = None
     reduce: Reduce | None = None
     storage: Storage = field(default_factory=Storage)
+
+    @property
+    def setups(self) -> list[Setup]:
+        return self.network.setups_as_written
 
     @property
     def files(self) -> list[Path]:

@@ -11,10 +11,10 @@ from soilsweep.reading.terms import Term, Terms, phrases
 def input_terms(inputs: Mapping[str, Input], set_by_study: Collection[str] = ()) -> dict[str, Term]:
     terms = {}
     for name, quantity in inputs.items():
-        written = (name, quantity.symbol, *SYMBOLS.get(name, "").split())
+        written = (name, quantity.symbol or name, *SYMBOLS.get(name, "").split())
         symbols = {symbol.replace("_", "").casefold() for symbol in written}
         terms[name] = Term(
-            unit=quantity.unit,
+            unit=quantity.unit or None,
             meaning=quantity.long_name,
             names=phrases(NAMES.get(name, "")),
             doubtful=phrases(DOUBTFUL.get(name, "")),

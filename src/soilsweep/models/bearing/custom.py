@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,9 @@ from soilsweep.errors import InputError, suggest
 from soilsweep.graph import Node, apply, apply_numpy
 from soilsweep.kernels.numerics.arithmetic import degrees
 from soilsweep.models.bearing.strip import Solution, Strip
+from soilsweep.models.registered import VECTORISED_COST, call_user_function
 from soilsweep.models.spec import OwnTheories, Theory
+from soilsweep.user_code.cases import Signature
 
 FACTORS = ("Nq", "Nc", "Ngamma")
 # What a user's factor may depend on, in the user's units, after any reduction for dilation or water.
@@ -44,6 +46,10 @@ def _off_zero(phi: np.ndarray) -> np.ndarray:
     return np.where(phi == 0, _NEARLY_ZERO, phi)
 
 
+def _argument(strip: Strip, name: str) -> Node:
+    return apply_numpy(_off_zero, ARGUMENTS[name](strip)) if name == "phi" else ARGUMENTS[name](strip)
+
+
 @dataclass(frozen=True)
 class OwnFactors:
     """The `wire` of a user's theory. Each of `factors` comes after those that it uses."""
@@ -51,36 +57,13 @@ class OwnFactors:
     factors: Mapping[str, Factor]
 
     def __call__(self, strip: Strip) -> Solution:
-        nodes = {"phi": apply_numpy(_off_zero, ARGUMENTS["phi"](strip))}
+        nodes: dict[str, Node] = {}
         for name, factor in self.factors.items():
-            nodes |= {used: ARGUMENTS[used](strip) for used in factor.names if used not in nodes}
+            nodes |= {used: _argument(strip, used) for used in factor.names if used not in nodes}
             nodes[name] = apply_numpy(factor, *(nodes[used] for used in factor.names))
         if "Nc" not in nodes:
             strip.wiring.only_without("c")
         return Solution(nodes.get("Nc"), nodes["Nq"], nodes["Ngamma"])
-
-
-@dataclass(frozen=True)
-class PythonFactor:
-    """One of the factors that a user's function returns, as (Nc, Nq, Ngamma) or as a dict of them."""
-
-    function: Callable[..., Any]
-    name: str
-
-    def __call__(self, values: Mapping[str, np.ndarray]) -> Any:
-        try:
-            return self._pick(**values)
-        except (TypeError, ValueError):
-            # A function written with `math` or `if` takes one case at a time.
-            return np.vectorize(self._pick, otypes=[float])(**values)
-
-    def _pick(self, **values: Any) -> Any:
-        result = self.function(**values)
-        if isinstance(result, Mapping) and self.name in result:
-            return result[self.name]
-        if isinstance(result, tuple | list) and len(result) == 3:
-            return result[("Nc", "Nq", "Ngamma").index(self.name)]
-        raise InputError(f"your theory returns no {self.name}", "Return (Nc, Nq, Ngamma), or a dict of them.")
 
 
 def _from_expressions(factors: Mapping[str, tuple[Callable[..., Any], Sequence[str]]]) -> OwnFactors:
@@ -90,13 +73,26 @@ def _from_expressions(factors: Mapping[str, tuple[Callable[..., Any], Sequence[s
 OWN_THEORIES = OwnTheories(tuple(ARGUMENTS), FACTORS, required=("Nq", "Ngamma"), wire=_from_expressions)
 
 
-def python_theory(function: Callable[..., Any], source: str) -> Theory:
+def python_theory(title: str, function: Callable[..., Any], source: str) -> Theory:
     signature = inspect.signature(function).parameters
     for name, parameter in signature.items():
         if name not in ARGUMENTS and parameter.default is parameter.empty and parameter.kind != parameter.VAR_KEYWORD:
             raise InputError(f"a theory cannot take the argument {name!r}", suggest(name, ARGUMENTS))
     names = tuple(name for name in signature if name in ARGUMENTS)
-    factors = {factor: Factor(PythonFactor(function, factor), names) for factor in FACTORS}
-    return Theory(
-        OwnFactors(factors), f"a Python function of {', '.join(names)}", source, cost=10, revision=tokenize(function)
+    call = Signature(
+        f"the theory {title}", function, names, ("Nc", "Nq", "Ngamma"), vectorised=True, revision=tokenize(function)
     )
+
+    def wire(strip: Strip) -> Solution:
+        operands = [_argument(strip, name) for name in names or ["phi"]]
+        factors = call_user_function(strip.wiring, call if names else _of_nothing(call), operands)
+        return Solution(factors["Nc"], factors["Nq"], factors["Ngamma"])
+
+    return Theory(
+        wire, f"a Python function of {', '.join(names)}", source, cost=VECTORISED_COST, revision=call.revision
+    )
+
+
+def _of_nothing(call: Signature) -> Signature:
+    """Constant factors still need one input, to have a case."""
+    return replace(call, function=lambda phi: call.function(), inputs=("phi",))

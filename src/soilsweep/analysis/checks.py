@@ -1,0 +1,132 @@
+"""The checks of a design: their utilisation, whether they pass, and what governs."""
+
+import functools
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from soilsweep.analysis.crossing import MET_EVERYWHERE, NEVER_MET, OUTCOMES, UNRESOLVED
+from soilsweep.analysis.least_size import LeastSize, worst_of
+from soilsweep.engine.evaluator import Evaluator
+from soilsweep.engine.phase import Part, Variable, Write, labels
+from soilsweep.engine.sweep import Sweep
+from soilsweep.errors import suggest
+from soilsweep.graph import apply_numpy
+from soilsweep.models.spec import flag_attrs
+from soilsweep.study.expressions import Expression
+from soilsweep.study.network import Network, Value, variants
+from soilsweep.study.space import SAMPLE, SCENARIO
+from soilsweep.study.study import Study
+
+CHECK, UTILISATION = "check", "utilisation"
+
+
+@dataclass(frozen=True)
+class _Utilisation:
+    """demand ÷ limit, which is at most 1 exactly where the check holds."""
+
+    is_strict: bool
+
+    def __call__(self, demand: np.ndarray, limit: np.ndarray) -> np.ndarray:
+        holds = demand < limit if self.is_strict else demand <= limit
+        # Under a limit that is not positive a ratio would mislead, so it only tells pass from fail.
+        ratio = np.where(
+            limit > 0,
+            np.nan_to_num(demand / limit, nan=1.0, posinf=np.inf, neginf=-np.inf),
+            np.where(holds, 0.0, np.inf),
+        )
+        ratio = np.where(holds, ratio, np.maximum(ratio, np.nextafter(1, 2)))
+        return np.where(np.isnan(demand) | np.isnan(limit), np.nan, ratio)
+
+
+def utilisation_of(network: Network, checks: Mapping[str, Expression]) -> Value:
+    each = []
+    for check in checks.values():
+        sides = [network.expression(side) for side in check.smaller_and_larger]
+        each.append(network.combined(sides, functools.partial(apply_numpy, _Utilisation(check.is_strict))))
+    options = network.options_of(each)
+    return Value(
+        (*options, CHECK),
+        {(*variant.values(), k): own.at(variant) for variant in variants(options) for k, own in enumerate(each)},
+        {"long_name": "utilisation", "units": "1"},
+        frozenset().union(*(value.models for value in each)),
+    )
+
+
+def _choice_attrs(long_name: str, choices: Sequence[str]) -> dict[str, Any]:
+    return flag_attrs(long_name, (*choices, "none"))
+
+
+class Checks(Sweep):
+    """Also stores the `others`, which lie on the same grid, so that nothing is computed twice."""
+
+    def __init__(self, study: Study, utilisation: Value, others: Mapping[str, Value], block_size: int | None) -> None:
+        assert study.design
+        space, design = study.space, study.design
+        checks, self._solved = tuple(design.checks), design.solve_for
+        spanned = space.dims(utilisation.leaves)
+        if SAMPLE in spanned:
+            mend = "Give them characteristic values, or ask for `reliability` instead."
+            raise study.error("design.checks", "a check depends on random variables", mend)
+        if self._solved and (self._solved not in spanned or self._solved not in space.parameters):
+            swept = [dim for dim in spanned if dim in space.parameters]
+            mend = suggest(self._solved, swept) if swept else "Give it a range that brackets the answer."
+            raise study.error("design.solve_for", f"{self._solved!r} is not a swept parameter of the checks", mend)
+        if design.round_to and not self._solved:
+            raise study.error("design.round_to", "there is nothing to round", "Add solve_for.")
+        evaluator = Evaluator(space, study.network, {UTILISATION: utilisation, **others}, None, {CHECK: checks})
+        whole = [dim for dim in spanned if dim in (SCENARIO, self._solved)]
+        super().__init__(evaluator, block_size, np.dtype(study.storage.precision), whole=whole)
+        self._dims = evaluator.dims_of[UTILISATION]
+        self._counts = len(checks), space.sizes[SCENARIO] if SCENARIO in spanned else 1
+        cases = tuple(dim for dim in self._dims if dim not in (CHECK, SCENARIO))
+        answers = tuple(dim for dim in cases if dim != self._solved)
+        self.variables |= labels(CHECK, checks, "check")
+        self.variables["passes"] = Variable(cases, {"long_name": "whether every check holds"}, bool)
+        self.variables["governing_check"] = Variable(answers, _choice_attrs("governing check", checks), np.int8)
+        if SCENARIO in spanned:
+            attrs = _choice_attrs("governing scenario", space.labels[SCENARIO])
+            self.variables["governing_scenario"] = Variable(answers, attrs, np.int8)
+        self._size = LeastSize(space, utilisation, self._solved, design.round_to) if self._solved else None
+        if name := self._solved:
+            attrs = {key: text for key, text in space.attrs(name).items() if key != "symbol"}
+            attrs["long_name"] = f"{attrs['long_name']} that just passes"
+            self.variables[f"{name}_design"] = Variable(answers, attrs)
+            status = flag_attrs(f"how {name}_design came out", OUTCOMES)
+            self.variables[f"{name}_design_status"] = Variable(answers, status, np.int8)
+
+    def compute(self, group: int, step: int) -> Part:
+        region = self.region(group)
+        arrays = self.evaluator(region)
+        part = self.part(arrays, region)
+        # The check and the scenario lead, as one axis.
+        moved = [self._dims.index(dim) for dim in (CHECK, SCENARIO) if dim in self._dims]
+        utilisation = np.moveaxis(arrays[UTILISATION], moved, range(len(moved)))
+        worst, governing = worst_of(utilisation.reshape(math.prod(self._counts), *utilisation.shape[len(moved) :]))
+        results = {"passes": worst <= 1}
+        if self._size:
+            along = self.variables["passes"].dims.index(self._solved)
+            size, outcome, governing = self._size(np.moveaxis(worst, along, -1), region)
+            results |= {f"{self._solved}_design": size, f"{self._solved}_design_status": outcome}
+            part.counts += self._not_found(outcome)
+        checks, scenarios = self._counts
+        results["governing_check"] = np.where(governing < 0, checks, governing // scenarios)
+        results["governing_scenario"] = np.where(governing < 0, scenarios, governing % scenarios)
+        for name in results.keys() & self.variables.keys():
+            own = {dim: part for dim, part in region.items() if dim in self.variables[name].dims}
+            part.writes.append(Write(name, own, np.asarray(results[name])))
+        return part
+
+    def _not_found(self, outcome: np.ndarray) -> Counter[str]:
+        name = self._solved
+        reasons = {
+            MET_EVERYWHERE: f"every {name} passes; widen the sweep",
+            NEVER_MET: f"no {name} passes; widen the sweep",
+            UNRESOLVED: "no multiple of round_to beside the crossing passes",
+        }
+        sentence = f"{name}_design is NaN in {{}} of the cases, as "
+        return Counter({f"{sentence}{words}.": int((outcome == code).sum()) for code, words in reasons.items()})

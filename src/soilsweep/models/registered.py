@@ -1,0 +1,86 @@
+"""A user's Python function as a model, or as a step of one."""
+
+import inspect
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from dask.tokenize import tokenize
+
+from soilsweep.errors import InputError
+from soilsweep.graph import Node, apply, apply_numpy_many
+from soilsweep.kernels import status
+from soilsweep.models.spec import Input, Model, Output, Theory
+from soilsweep.models.wiring import Wiring
+from soilsweep.user_code.cases import Signature
+from soilsweep.user_code.step import UserStep
+
+# As `Theory.cost`. A case that is called alone may take any time, so its blocks are as small as they come.
+VECTORISED_COST, CASE_BY_CASE_COST = 10, 1e5
+_BY_NAME = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+
+
+def call_user_function(wiring: Wiring, signature: Signature, operands: Sequence[Node]) -> dict[str, Node]:
+    validity = wiring.validity(frozenset().union(*(operand.leaves for operand in operands)))
+    *outputs, verdict = apply_numpy_many(UserStep(signature), len(signature.outputs) + 1, validity, *operands)
+    wiring.flag(verdict)
+    return dict(zip(signature.outputs, outputs, strict=True))
+
+
+def python_model(
+    name: str,
+    function: Callable[..., Any],
+    outputs: Mapping[str, str] | Sequence[str] | str,
+    vectorised: bool,
+    source: str,
+    taken: Collection[str],
+) -> Model:
+    units = (
+        dict(outputs)
+        if isinstance(outputs, Mapping)
+        else dict.fromkeys([outputs] if isinstance(outputs, str) else outputs, "")
+    )
+    if name in taken:
+        raise InputError(f"there is already a model {name!r}", "Choose another name.")
+    for own in (name, *units):
+        if not isinstance(own, str) or not own.isidentifier() or own.startswith("_"):
+            raise InputError(f"{own!r} cannot name a model or an output", "Use letters, digits and _.")
+    parameters = inspect.signature(function).parameters.values()
+    inputs = tuple(_input(parameter) for parameter in parameters if parameter.kind in _BY_NAME)
+    if not inputs or not units:
+        raise InputError(f"{name} needs at least one named argument and one output", "Give it those.")
+    for own in units.keys() & {f"{name}_status", *(quantity.name for quantity in inputs)}:
+        raise InputError(f"the output {own} has the name of an input or of the status", "Rename it.")
+    whole = Signature(name, function, (), tuple(units), vectorised, tokenize(function))
+
+    def wire(wiring: Wiring) -> dict[str, Node]:
+        # An argument that the study leaves out keeps the function's own default.
+        names = [q.name for q in inputs if q.name in wiring.given or q.default is None] or [inputs[0].name]
+        nodes = call_user_function(wiring, replace(whole, inputs=tuple(names)), [wiring[name] for name in names])
+        verdict = wiring.verdicts.pop()
+        for node in nodes.values():
+            verdict = apply(status.flag_not_finite, verdict, node)
+        wiring.flag(verdict)
+        return nodes
+
+    cost = VECTORISED_COST if vectorised else CASE_BY_CASE_COST
+    formula = f"a Python function of {', '.join(quantity.name for quantity in inputs)}"
+    return Model(
+        name=name,
+        summary=(inspect.getdoc(function) or formula).splitlines()[0],
+        inputs=inputs,
+        options=(),
+        outputs=tuple(Output(output, "", str(unit or ""), output, signed=True) for output, unit in units.items()),
+        theories={"own": Theory(wire, formula, source, cost=cost, revision=f"{whole.revision}{tuple(units)}")},
+        wire=wire,
+        result=next(iter(units)),
+        unsafe_side="",
+        default_theory="own",
+        is_registered=True,
+    )
+
+
+def _input(parameter: inspect.Parameter) -> Input:
+    default = None if parameter.default is parameter.empty else repr(parameter.default)
+    return Input(parameter.name, "", "", parameter.name, low=-math.inf, default=default, infinite=True)

@@ -1,0 +1,107 @@
+"""What a design's checks show: the size that passes, or each case that fails."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import xarray as xr
+
+from soilsweep.report.reading import Index, extent, number, pieces, position_text, quantity
+from soilsweep.report.tables import Findings, Table, at_text, point_table
+
+# A row of a table is named however many fail, within reason. Points of a grid are too many to read.
+_MOST_CASES, _MOST_POINTS = 2000, 40
+
+
+def design_findings(dataset: xr.Dataset, found: Findings) -> None:
+    if solved := dataset.attrs.get("design_for"):
+        _sizes(dataset, f"{solved}_design", found)
+    else:
+        _verdicts(dataset, found)
+
+
+def _governing(dataset: xr.Dataset) -> list[str]:
+    return [name for name in ("governing_check", "governing_scenario") if name in dataset]
+
+
+def _where(variable: xr.Variable, codes: Sequence[int]) -> tuple[int, list[Index]]:
+    """How many points have one of these values, and the first of them."""
+    most, first, count, positions = _MOST_CASES if "case" in variable.dims else _MOST_POINTS, 0, 0, list[int]()
+    for values in pieces(variable):
+        hits = np.flatnonzero(np.isin(values, codes))
+        positions += (first + hits[: most - len(positions)]).tolist()
+        first, count = first + len(values), count + len(hits)
+    indices = (np.unravel_index(position, variable.shape) for position in positions)
+    return count, [dict(zip(variable.dims, map(int, index), strict=True)) for index in indices]
+
+
+def _listed(dataset: xr.Dataset, caption: str, count: int, indices: list[Index], cells: list[dict[str, str]]) -> Table:
+    rows = [
+        [*(position_text(dataset, *item) for item in index.items()), *own.values()]
+        for index, own in zip(indices, cells, strict=True)
+    ]
+    more = f": the first {len(rows):,} of {count:,}" if count > len(rows) else ""
+    return Table(caption + more, [*map(str, indices[0]), *cells[0]], rows)
+
+
+def _sizes(dataset: xr.Dataset, name: str, found: Findings) -> None:
+    span, size, status = extent(dataset, name), dataset[name].size, f"{name}_status"
+    solved, attrs = dataset.attrs["design_for"], dataset[name].attrs
+    ends = " to ".join(dict.fromkeys(quantity(value, attrs) for value in (span.least, span.greatest)))
+    if span.count:
+        partly = f", in {span.count:,} of {size:,} cases" if span.count < size else ""
+        found.sentences.append(f"The checks just pass at {solved} = {ends}{partly}.")
+    for code, words in ((2, f"fail at every {solved}"), (1, f"pass at every {solved}"), (3, "have no rounded value")):
+        count, indices = _where(dataset.variables[status], [code])
+        if count:
+            found.sentences.append(
+                f"The checks {words} of the sweep" + (f" in {count:,} of {size:,} cases." if size > 1 else ".")
+            )
+        if count and code > 1 and size > 1:
+            found.tables.append(_listed(dataset, f"Cases that {words}", count, indices, [{}] * len(indices)))
+    most = _MOST_CASES if dataset[name].dims == ("case",) else _MOST_POINTS
+    found.tables += point_table(dataset, "Design", [name, status, *_governing(dataset)], most=most)
+
+
+def _failures(dataset: xr.Dataset) -> Iterator[Index]:
+    """For each row of the table that fails anywhere, the check and the point at which it is worst."""
+    passes = dataset.variables["passes"]
+    step = max(2**20 * passes.sizes["case"] // passes.size, 1)
+    for start in range(0, passes.sizes["case"], step):
+        own = passes.isel(case=slice(start, start + step)).transpose("case", ...).values
+        yield from ({"case": start + int(row)} for row in np.flatnonzero(~own.reshape(len(own), -1).all(axis=1)))
+
+
+def _worst(dataset: xr.Dataset, index: Index) -> tuple[float, Index]:
+    part = dataset.variables["utilisation"].isel(index)
+    if part.size > 2**22:
+        span = extent(dataset, "utilisation", index)
+        return span.greatest, span.greatest_at
+    values = part.values
+    # A missing result counts as the worst.
+    position = np.unravel_index(values.argmax(), values.shape)
+    return float(values[position]), {**index, **dict(zip(part.dims, map(int, position), strict=True))}
+
+
+def _verdicts(dataset: xr.Dataset, found: Findings) -> None:
+    passes, span = dataset.variables["passes"], extent(dataset, "utilisation")
+    if "case" in passes.dims:
+        total, failing = passes.sizes["case"], list(_failures(dataset))
+        count, indices = len(failing), failing[:_MOST_CASES]
+    else:
+        total, (count, indices) = passes.size, _where(passes, [0])
+    if total == 1:
+        found.sentences.append("The design FAILS." if count else "The design passes.")
+    else:
+        found.sentences.append(f"{count:,} of {total:,} cases FAIL." if count else f"All {total:,} cases pass.")
+    if span.count:
+        found.sentences.append(
+            f"The greatest utilisation is {number(span.greatest)}{at_text(dataset, span.greatest_at)}."
+        )
+    if count and total > 1:
+        worst = [_worst(dataset, index) for index in indices]
+        cells = [{"utilisation": "no result" if math.isnan(value) else number(value)} for value, _ in worst]
+        found.tables.append(
+            _listed(dataset, "Cases that fail, each at its worst", count, [at for _, at in worst], cells)
+        )
+    found.tables += point_table(dataset, "Utilisation", ["utilisation"])

@@ -1,0 +1,51 @@
+"""The sentences and small tables that findings are made of."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from soilsweep.report.reading import Index, index_text, position_text, quantity, value_at
+
+MOST_ROWS = 24
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass
+class Findings:
+    sentences: list[str] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+
+
+def at_text(dataset: xr.Dataset, index: Index) -> str:
+    return f" at {index_text(dataset, index)}" if index else ""
+
+
+def indices(dataset: xr.Dataset, dims: Sequence[Any]) -> Iterator[Index]:
+    for positions in np.ndindex(*(dataset.sizes[dim] for dim in dims)):
+        yield dict(zip(dims, positions, strict=True))
+
+
+def point_table(
+    dataset: xr.Dataset, caption: str, names: Sequence[str], held: Index | None = None, most: int = MOST_ROWS
+) -> list[Table]:
+    """A row for each point of the first variable, if those are few."""
+    names = [name for name in names if name in dataset.data_vars]
+    dims = [dim for dim in dataset[names[0]].dims if dim not in (held or {})]
+    if math.prod(dataset.sizes[dim] for dim in dims) > max(most, dataset.sizes.get("parameter", 0)):
+        return []
+    rows = [
+        [position_text(dataset, dim, position) for dim, position in index.items()]
+        + [quantity(value_at(dataset, name, {**(held or {}), **index}), dataset[name].attrs) for name in names]
+        for index in indices(dataset, dims)
+    ]
+    return [Table(caption, [*map(str, dims), *(name.replace(f"{names[0]}_at_", "at ") for name in names)], rows)]

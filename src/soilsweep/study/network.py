@@ -1,0 +1,168 @@
+"""A study as one graph of named values. A parameter, a model's output and an expression are all alike here."""
+
+import functools
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from soilsweep.errors import InputError
+from soilsweep.graph import Node, apply, apply_numpy, as_node, leaf, rewired
+from soilsweep.graph.nodes import Leaf
+from soilsweep.kernels import status
+from soilsweep.models.setup import MAX_VARIANTS, Setup
+from soilsweep.models.spec import Choice
+from soilsweep.study.expressions import Expression
+
+# An index along each of some dimensions of options, such as wall_theory.
+Variant = Mapping[str, int]
+
+
+@dataclass(frozen=True)
+class Value:
+    """There is a node for each combination of `options`. `models` are all those that it is computed from."""
+
+    options: tuple[str, ...]
+    nodes: Mapping[tuple[int, ...], Node]
+    attrs: Mapping[str, Any] = field(default_factory=dict)
+    models: frozenset[str] = frozenset()
+    # The statuses of the nearest models that can leave it without a result.
+    statuses: frozenset[str] = frozenset()
+
+    @functools.cached_property
+    def leaves(self) -> frozenset[str]:
+        """The parameters that it comes from, which tell its dimensions."""
+        return frozenset().union(*(node.leaves for node in self.nodes.values()))
+
+    @property
+    def is_flag(self) -> bool:
+        return "flag_meanings" in self.attrs
+
+    def at(self, variant: Variant) -> Node:
+        return self.nodes[tuple(variant[dim] for dim in self.options)]
+
+
+@dataclass(frozen=True)
+class _Formula:
+    """An expression as a step. `blanks` are the codes by which its flags say that there is no result."""
+
+    expression: Expression
+    blanks: tuple[int | None, ...]
+
+    def __call__(self, *operands: np.ndarray) -> np.ndarray:
+        values = (
+            v if blank is None else np.where(v == blank, np.nan, v)
+            for v, blank in zip(operands, self.blanks, strict=True)
+        )
+        return self.expression(dict(zip(self.expression.names, values, strict=True)))
+
+
+class Network:
+    def __init__(self, models: Sequence[str]) -> None:
+        """`models` gives the order of their dimensions."""
+        self._order = models
+        self.values: dict[str, Value] = {}
+        self.setups: dict[str, Setup] = {}
+        # For each model's status, the values that tell which of its cautions are earned, by their text.
+        self.cautions: dict[str, dict[str, Value]] = {}
+
+    @property
+    def setups_as_written(self) -> list[Setup]:
+        return [self.setups[name] for name in self._order if name in self.setups]
+
+    @property
+    def options(self) -> dict[str, tuple[Choice, ...]]:
+        return {dim: choices for setup in self.setups_as_written for dim, choices in setup.dims.items()}
+
+    def options_of(self, values: Iterable[Value], more: Iterable[str] = ()) -> dict[str, tuple[Choice, ...]]:
+        spanned = {*more, *(dim for value in values for dim in value.options)}
+        return {dim: choices for dim, choices in self.options.items() if dim in spanned}
+
+    def combined(self, values: Sequence[Value], build: Callable[..., Node]) -> Value:
+        """What `build` makes of the nodes of these values, in each variant."""
+        options = self.options_of(values)
+        return Value(
+            tuple(options),
+            {tuple(variant.values()): build(*(v.at(variant) for v in values)) for variant in variants(options)},
+            models=frozenset().union(*(value.models for value in values)),
+            statuses=frozenset().union(*(value.statuses for value in values)),
+        )
+
+    def expression(self, expression: Expression) -> Value:
+        operands = [self.values[name] for name in expression.names]
+        if isinstance(expression.term, str) and not operands[0].is_flag:
+            return operands[0]
+        if not operands:
+            return Value((), {(): as_node(float(expression({})))})
+        meanings = [operand.attrs.get("flag_meanings", "").split() for operand in operands]
+        formula = _Formula(expression, tuple(own.index("none") if "none" in own else None for own in meanings))
+        return self.combined(operands, functools.partial(apply_numpy, formula))
+
+    def verdict(self, value: Value) -> Value:
+        """The worst status of the models that a value comes from."""
+        statuses = [self.values[name] for name in sorted(value.statuses)]
+
+        def worst(*nodes: Node) -> Node:
+            return functools.reduce(functools.partial(apply, status.worse), nodes) if nodes else as_node(status.OK)
+
+        return self.combined(statuses, worst)
+
+    def statuses_behind(self, values: Iterable[Value]) -> dict[str, Value]:
+        models = {model for value in values for model in value.models}
+        names = (setup.model.status for setup in self.setups_as_written if setup.model.name in models)
+        return {name: self.values[name] for name in names}
+
+    def cautions_of(self, names: Iterable[str]) -> dict[str, tuple[str, Value]]:
+        """The text and the value of each caution that comes with a status among these, under a name of its own."""
+        return {f"{name} {text}": (text, v) for name in names for text, v in self.cautions.get(name, {}).items()}
+
+    def add_parameter(self, name: str, attrs: Mapping[str, Any], expression: Expression | None) -> None:
+        value = self.expression(expression) if expression else Value((), {(): leaf(name)})
+        self.values[name] = replace(value, attrs=attrs)
+
+    def add_model(self, setup: Setup) -> None:
+        """Puts the values that feed a model in the place of its inputs."""
+        model, inputs = setup.model, {name: self.values[source] for name, source in setup.sources.items()}
+        self.setups[model.name] = setup
+        options = self.options_of(inputs.values(), setup.dims)
+        if math.prod(map(len, options.values())) > MAX_VARIANTS:
+            raise InputError(f"the options up to {model.name} make over {MAX_VARIANTS} combinations", "List fewer.")
+        upstream = self.options_of(inputs.values())
+        wired = {tuple(variant.values()): _fed(setup, inputs, variant) for variant in variants(upstream)}
+
+        def value_of(name: str, attrs: Mapping[str, Any]) -> Value:
+            used = [inputs[source] for source in setup.inputs_of(name) if source in inputs]
+            own = self.options_of(used, setup.dims)
+            nodes = {
+                tuple(variant.values()): wired[tuple(variant.get(dim, 0) for dim in upstream)][
+                    name, tuple(variant[dim] for dim in setup.dims)
+                ]
+                for variant in variants(own)
+            }
+            return Value(tuple(own), nodes, attrs, frozenset({model.name}).union(*(value.models for value in used)))
+
+        for name, output in setup.outputs.items():
+            self.values[name] = replace(value_of(name, output.attrs), statuses=frozenset([model.status]))
+        self.cautions[model.status] = {text: value_of(text, {}) for text in setup.cautions}
+        own = self.values[model.status]
+        feeding = [inputs[source] for source in setup.inputs_of(model.status) if source in inputs]
+        for name in sorted(frozenset().union(*(value.statuses for value in feeding))):
+            # A factor may span fewer dimensions than its model's status, and then says nothing of that.
+            if self.values[name].leaves <= own.leaves and set(self.values[name].options) <= set(own.options):
+                passed_on = self.combined([own, self.values[name]], functools.partial(apply, status.inherited))
+                own = replace(own, nodes=passed_on.nodes)
+        self.values[model.status] = own
+
+
+def _fed(setup: Setup, inputs: Mapping[str, Value], variant: Variant) -> dict[tuple[str, tuple[int, ...]], Node]:
+    def feed(node: Node) -> Node | None:
+        name = node.operation.name if isinstance(node.operation, Leaf) else ""
+        return inputs[name].at(variant) if name in inputs else None
+
+    return rewired(setup.nodes, feed)
+
+
+def variants(options: Mapping[str, Sequence[Any]]) -> list[dict[str, int]]:
+    return [dict(zip(options, index, strict=True)) for index in np.ndindex(*map(len, options.values()))]

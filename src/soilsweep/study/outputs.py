@@ -1,0 +1,61 @@
+"""Settles what a study stores, and that each of its parameters serves some end."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+
+from soilsweep.errors import InputError, near_misses
+from soilsweep.models.spec import Input
+from soilsweep.reading.terms import Terms
+from soilsweep.study.assembly import check_available
+from soilsweep.study.entry import Entry
+from soilsweep.study.expressions import Expression
+from soilsweep.study.network import Network
+from soilsweep.study.sections import read_names
+from soilsweep.study.space import Parameter, Space, is_internal
+from soilsweep.study.vocabulary import input_terms, suggest_input
+
+# A shorter name, such as qa, is near some input by chance.
+_SHORTEST_MISSPELLING = 6
+
+
+def loose_ends(parameters: Mapping[str, Parameter], used: Iterable[str]) -> list[str]:
+    """The parameters that nothing goes on to use."""
+    taken = {*used, *(name for parameter in parameters.values() for name in parameter.uses)}
+    return [name for name in parameters if name not in taken and not is_internal(name)]
+
+
+def is_formula(parameter: Parameter) -> bool:
+    return isinstance(parameter.definition, Expression) or parameter.folded is not None
+
+
+def refuse_unused(
+    name: str, parameter: Parameter, inputs: Mapping[str, Input], known: Iterable[str], options: Collection[str]
+) -> None:
+    mend = "It is an option: put it under its model." if name in options else suggest_input(name, inputs, known)
+    mend += " To store it, list it under `outputs`." if is_formula(parameter) and name not in options else ""
+    raise InputError(f"no model or expression uses {name!r}", mend, parameter.place)
+
+
+def misspelt_inputs(ends: Iterable[str], not_given: Mapping[str, Input]) -> Iterator[str]:
+    """An expression of outputs is an end in itself, so a slip in an input's name would otherwise go unseen."""
+    terms = Terms(input_terms(not_given))
+    for name in ends:
+        spelt_alike = near_misses(name, not_given) if len(name) >= _SHORTEST_MISSPELLING else []
+        for meant in (terms.called(name) or spelt_alike)[:1]:
+            yield (
+                f"{name} is stored, but feeds no model. If it is the {not_given[meant].long_name}, call it {meant}. "
+                "If not, list it under `outputs`."
+            )
+
+
+def stored_outputs(entry: Entry | None, network: Network, space: Space, expressions: Iterable[str]) -> tuple[str, ...]:
+    """Those that `entry` lists, or else the usual ones and `expressions`. The statuses behind them come too."""
+    if entry is None:
+        usual = [name for setup in network.setups_as_written for name in (*setup.default_outputs, setup.model.status)]
+        return (*usual, *expressions)
+    names = read_names(entry)
+    if not names:
+        raise entry.error("outputs is empty", "Name at least one, or leave it out.")
+    check_available(network, names, entry.place)
+    for name in (name for name in names if name in space.sizes or is_internal(name)):
+        raise entry.error(f"{name} is a dimension, which is always stored", "Take it out of the list.")
+    return tuple(dict.fromkeys([*names, *network.statuses_behind(network.values[name] for name in names)]))

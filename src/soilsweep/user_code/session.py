@@ -1,0 +1,149 @@
+"""What one run remembers of the user's functions: their answers, their speed and their processes."""
+
+import json
+import logging
+import math
+import pickle
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor, as_completed
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from soilsweep.errors import RunError
+from soilsweep.user_code.cases import Answer, Case, Signature, answer, answers
+
+# A quicker case is not worth the trip to another process.
+_SLOW_SECONDS = 1e-3
+# Cases travel, and are written to the journal, in batches of about this long.
+_BATCH_SECONDS = 0.05
+_NOTICE_SECONDS = 10
+_MOST_REMEMBERED = 2**20
+logger = logging.getLogger("soilsweep")
+
+
+class _Pace:
+    """How long one case takes. The first thread to come finds out."""
+
+    def __init__(self) -> None:
+        self.seconds, self.first, self.known = math.inf, threading.Lock(), threading.Event()
+
+
+class Session:
+    """With a `journal`, answers outlive the process, so a stopped run repeats no case."""
+
+    def __init__(self, workers: int = 1, journal: Path | None = None) -> None:
+        self._workers, self._journal, self._lock = workers, journal, threading.Lock()
+        self._answers: dict[tuple[str, tuple[str, ...]], dict[Case, Answer]] = defaultdict(dict)
+        self._paces: dict[Signature, _Pace] = {}
+        self._pool: Any = None
+        self._is_stopped, self._done, self._noticed = False, 0, time.monotonic()
+        # Functions that have shown that they take no arrays, and the last arrays that each of the others took.
+        self.scalar_only: set[Signature] = set()
+        self.last_batch: dict[Signature, Any] = {}
+        for line in journal.read_text(encoding="utf-8").splitlines() if journal and journal.exists() else ():
+            # A kill may have cut the last line short.
+            with suppress(ValueError):
+                name, inputs, batch = json.loads(line)
+                self._answers[name, tuple(inputs)] |= {tuple(case): (tuple(v), text) for case, (v, text) in batch}
+
+    def answers(self, signature: Signature, cases: Sequence[Case]) -> list[Answer]:
+        known = self._answers[signature.name, signature.inputs]
+        found = {case: known[case] for case in cases if case in known}
+        for batch in self._computed(signature, [case for case in dict.fromkeys(cases) if case not in found]):
+            found |= batch
+            self._record(signature, batch)
+        return [found[case] for case in cases]
+
+    def stop(self) -> None:
+        """Ends the cases that are under way, which might take long."""
+        self._is_stopped = True
+        if self._pool:
+            self._pool.shutdown(wait=False, kill_workers=True)
+
+    def _computed(self, signature: Signature, cases: list[Case]) -> Iterator[dict[Case, Answer]]:
+        pace = self._paces.setdefault(signature, _Pace())
+        if cases and pace.first.acquire(blocking=False):
+            started, case = time.perf_counter(), cases.pop(0)
+            first = answer(signature, case)
+            # A case that raised at once tells nothing of the others.
+            pace.seconds = max(time.perf_counter() - started, _BATCH_SECONDS if first[1] else 1e-6)
+            pace.known.set()
+            yield {case: first}
+        if not cases:
+            return
+        pace.known.wait(_BATCH_SECONDS)
+        size = max(min(int(_BATCH_SECONDS / pace.seconds), len(cases) // self._workers), 1)
+        batches = [cases[start : start + size] for start in range(0, len(cases), size)]
+        if self._workers > 1 and pace.seconds > _SLOW_SECONDS and _can_travel(signature):
+            yield from self._in_processes(signature, batches)
+            return
+        for batch in batches:
+            self._check_running()
+            yield dict(zip(batch, answers(signature, batch), strict=True))
+
+    def _in_processes(self, signature: Signature, batches: list[list[Case]]) -> Iterator[dict[Case, Answer]]:
+        """Threads would take turns at a function that holds the interpreter's lock."""
+        from loky import ProcessPoolExecutor
+
+        try:
+            with self._lock:
+                self._check_running()
+                self._pool = self._pool or ProcessPoolExecutor(self._workers)
+            running = {self._pool.submit(answers, signature, batch): batch for batch in batches}
+            for future in as_completed(running):
+                yield dict(zip(running[future], future.result(), strict=True))
+        except BrokenExecutor as error:
+            raise RunError(
+                f"A process that ran {signature.name} ended abruptly. With one worker it runs in this one."
+            ) from error
+
+    def _check_running(self) -> None:
+        if self._is_stopped:
+            raise RunError("The run was stopped.")
+
+    def _record(self, signature: Signature, batch: dict[Case, Answer]) -> None:
+        with self._lock:
+            known = self._answers[signature.name, signature.inputs]
+            if len(known) < _MOST_REMEMBERED and not self._is_stopped:
+                known |= batch
+                if self._journal:
+                    with self._journal.open("a", encoding="utf-8") as file:
+                        file.write("\n" + json.dumps([signature.name, signature.inputs, list(batch.items())]))
+            self._done += len(batch)
+            if time.monotonic() - self._noticed > _NOTICE_SECONDS:
+                self._noticed = time.monotonic()
+                logger.warning("%s: %s cases computed.", signature.name, f"{self._done:,}", extra={"progress": True})
+
+
+def _can_travel(signature: Signature) -> bool:
+    try:
+        cloudpickle.dumps(signature)
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return False
+    return True
+
+
+_session: ContextVar[Session | None] = ContextVar("session", default=None)
+
+
+def current_session() -> Session:
+    """Outside a run, as on a cluster's worker, nothing is remembered and cases run in the calling thread."""
+    return _session.get() or Session()
+
+
+@contextmanager
+def session(workers: int, journal: Path | None = None) -> Iterator[None]:
+    own = Session(workers, journal)
+    token = _session.set(own)
+    try:
+        yield
+    finally:
+        _session.reset(token)
+        own.stop()
