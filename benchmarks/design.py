@@ -1,11 +1,11 @@
 """Chained models, sizing, and a model of the user's own."""
 
 import functools
+import multiprocessing
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 
@@ -21,7 +21,7 @@ def spread(low: float, high: float, count: int) -> dict[str, float]:
 def measure(folder: Path) -> Iterator[Row]:
     yield _chain()
     yield _sizing()
-    yield _slow_model()
+    yield from _slow_model()
 
 
 def _chain() -> Row:
@@ -60,7 +60,7 @@ def _sizing() -> Row:
     return faster("sizing 10⁵ footings, each", ours / 10**5, "a loop of scipy's brentq", theirs / len(footings), 100)
 
 
-def _slow_model() -> Row:
+def _slow_model() -> Iterator[Row]:
     def count_to(steps: int) -> float:
         total = 0.0
         for step in range(steps):
@@ -69,7 +69,16 @@ def _slow_model() -> Row:
 
     steps = int(10**6 * 0.01 / min(timed(lambda: count_to(10**6)) for _ in range(5)))
     soilsweep.register_model("counting", lambda x: x + count_to(steps), "y", vectorised=False)
-    study = {"models": ["counting"], "parameters": {"x": spread(0, 1, 1000)}}
-    assert np.ptp(soilsweep.run(study)["y"].values) == 1
-    both, one = best_times(lambda: soilsweep.run(study), lambda: soilsweep.run(study, workers=1), repeats=2)
-    return faster("1,000 cases of 10 ms in pure Python", both, "one core", one, 1.7)
+    study = {"models": ["counting"], "parameters": {"x": spread(0, 1, 2000)}}
+
+    def bare_processes() -> None:
+        halves = [multiprocessing.get_context("fork").Process(target=count_to, args=(steps * 1000,)) for _ in range(2)]
+        for process in halves:
+            process.start()
+        for process in halves:
+            process.join()
+
+    runs = (functools.partial(soilsweep.run, study, workers=workers) for workers in (2, 1))
+    both, one, bare = best_times(*runs, bare_processes, repeats=2)
+    yield faster("2,000 cases of 10 ms in pure Python, two cores", both, "one core", one, 1.7)
+    yield slower("the same", both, "two bare processes that only count", bare)

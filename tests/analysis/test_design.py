@@ -90,6 +90,21 @@ def test_a_limit_that_is_not_positive_still_tells_pass_from_fail(check, passes):
     assert result["passes"].values.tolist() == passes
 
 
+@pytest.mark.parametrize(
+    ("checks", "expected"),
+    [
+        ({"exactly_met": "one <= 1", "size": "x >= 1.234"}, 1.234),
+        ({"size": "floor(x) >= 3 * one"}, 3),
+        ({"size": "sqrt(x - 2.5) >= -one"}, 2.5),
+        ({"size": "x >= one - 1"}, 0),
+        ({"size": "x**9 > 1e-9 * one"}, 0.1),
+    ],
+)
+def test_steps_plateaus_and_gaps_are_solved_on_the_side_that_passes(checks, expected):
+    result = run({"parameters": {"x": [-1, 7.3], "one": 1}, "design": {"checks": checks, "solve_for": "x"}})
+    assert 0 <= result["x_design"] - expected < 1e-9 and meanings(result["governing_check"]) == "size"
+
+
 def test_a_scenario_may_hold_expressions_and_units():
     scenarios = {"dry": {"h": "0 m", "p": "2 * x"}, "wet": {"h": "50 cm", "p": 7}}
     result = run({"scenarios": scenarios, "parameters": {"x": [1, 2], "y": "p + h"}})

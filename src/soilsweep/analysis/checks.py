@@ -4,18 +4,18 @@ import functools
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from soilsweep.analysis.crossing import MET_EVERYWHERE, NEVER_MET, OUTCOMES, UNRESOLVED
-from soilsweep.analysis.least_size import LeastSize, worst_of
+from soilsweep.analysis.least_size import LeastSize
 from soilsweep.engine.evaluator import Evaluator
 from soilsweep.engine.phase import Part, Variable, Write, labels
 from soilsweep.engine.sweep import Sweep
 from soilsweep.errors import suggest
-from soilsweep.graph import apply_numpy
+from soilsweep.graph import apply
+from soilsweep.kernels.numerics import passing
 from soilsweep.models.spec import flag_attrs
 from soilsweep.study.expressions import Expression
 from soilsweep.study.network import Network, Value, variants
@@ -25,29 +25,12 @@ from soilsweep.study.study import Study
 CHECK, UTILISATION = "check", "utilisation"
 
 
-@dataclass(frozen=True)
-class _Utilisation:
-    """demand ÷ limit, which is at most 1 exactly where the check holds."""
-
-    is_strict: bool
-
-    def __call__(self, demand: np.ndarray, limit: np.ndarray) -> np.ndarray:
-        holds = demand < limit if self.is_strict else demand <= limit
-        # Under a limit that is not positive a ratio would mislead, so it only tells pass from fail.
-        ratio = np.where(
-            limit > 0,
-            np.nan_to_num(demand / limit, nan=1.0, posinf=np.inf, neginf=-np.inf),
-            np.where(holds, 0.0, np.inf),
-        )
-        ratio = np.where(holds, ratio, np.maximum(ratio, np.nextafter(1, 2)))
-        return np.where(np.isnan(demand) | np.isnan(limit), np.nan, ratio)
-
-
 def utilisation_of(network: Network, checks: Mapping[str, Expression]) -> Value:
     each = []
     for check in checks.values():
         sides = [network.expression(side) for side in check.smaller_and_larger]
-        each.append(network.combined(sides, functools.partial(apply_numpy, _Utilisation(check.is_strict))))
+        ratio = functools.partial(apply, passing.utilisation, is_strict=float(check.is_strict))
+        each.append(network.combined(sides, ratio))
     options = network.options_of(each)
     return Value(
         (*options, CHECK),
@@ -106,13 +89,17 @@ class Checks(Sweep):
         # The check and the scenario lead, as one axis.
         moved = [self._dims.index(dim) for dim in (CHECK, SCENARIO) if dim in self._dims]
         utilisation = np.moveaxis(arrays[UTILISATION], moved, range(len(moved)))
-        worst, governing = worst_of(utilisation.reshape(math.prod(self._counts), *utilisation.shape[len(moved) :]))
+        utilisation = utilisation.reshape(math.prod(self._counts), *utilisation.shape[len(moved) :])
+        # One with no result is the worst of all.
+        worst = utilisation.max(axis=0)
         results = {"passes": worst <= 1}
         if self._size:
             along = self.variables["passes"].dims.index(self._solved)
-            size, outcome, governing = self._size(np.moveaxis(worst, along, -1), region)
+            size, outcome, governing = self._size(np.moveaxis(worst, along, 0), region)
             results |= {f"{self._solved}_design": size, f"{self._solved}_design_status": outcome}
             part.counts += self._not_found(outcome)
+        else:
+            governing = utilisation.argmax(axis=0)
         checks, scenarios = self._counts
         results["governing_check"] = np.where(governing < 0, checks, governing // scenarios)
         results["governing_scenario"] = np.where(governing < 0, scenarios, governing % scenarios)

@@ -5,29 +5,12 @@ import math
 from collections.abc import Callable, Mapping
 
 import numpy as np
-from scipy.optimize import elementwise
 
-from soilsweep.analysis.crossing import FOUND, UNRESOLVED, bracket
+from soilsweep.analysis.crossing import FOUND, UNRESOLVED, bracket, refine
 from soilsweep.engine.blocks import shape_of
 from soilsweep.graph import Node, Program, leaf, rewired
 from soilsweep.study.network import Value
 from soilsweep.study.space import SCENARIO, Region, Space
-
-_TOLERANCE = 1e-10
-# The margin of a case with no result, which does not pass. Finite, or the search could not use it.
-_FARTHEST = 40.0
-
-
-def worst_of(utilisation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The greatest along the first axis, and its position. One with no result is the worst of all."""
-    return utilisation.max(axis=0), utilisation.argmax(axis=0)
-
-
-def _margin(utilisation: np.ndarray) -> np.ndarray:
-    """−ln u, which is not negative where a design passes, and more nearly linear in its size than u."""
-    with np.errstate(divide="ignore"):
-        margin = -np.log(np.maximum(utilisation, 0))
-    return np.clip(np.nan_to_num(margin, nan=-_FARTHEST), -_FARTHEST, _FARTHEST)
 
 
 class _Variant:
@@ -42,6 +25,7 @@ class _Variant:
             fixed[f"_{len(fixed)}"] = node
             return leaf(f"_{len(fixed) - 1}")
 
+        self.checks = len(checks)
         self.moving = Program(rewired(checks, cut))
         self.fixed = Program({key: fixed[key] for key in self.moving.leaves if key != name})
 
@@ -55,40 +39,42 @@ class LeastSize:
     def __call__(self, worst: np.ndarray, region: Region) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The size, how it came out, and the check and scenario that govern there, or −1.
 
-        `worst` is the greatest utilisation on the region's grid, with the size as its last axis.
+        `worst` is the greatest utilisation on the region's grid, with the size as its first axis.
         """
         sizes = self._space.axis(self._name)[:]
-        order = np.argsort(sizes)
-        margins = _margin(worst)[..., order].reshape(len(self._variants), -1, len(sizes))
-        results = [self._solve(*pair, sizes[order], region) for pair in zip(self._variants, margins, strict=True)]
-        size, outcome, governing = (np.reshape(own, worst.shape[:-1]) for own in zip(*results, strict=True))
+        by_variant = worst.reshape(len(sizes), len(self._variants), -1)
+        results = [self._solve(own, by_variant[:, k], sizes, region) for k, own in enumerate(self._variants)]
+        size, outcome, governing = (np.reshape(own, worst.shape[1:]) for own in zip(*results, strict=True))
         return size, outcome, governing
 
-    def _solve(
-        self, variant: _Variant, margins: np.ndarray, sizes: np.ndarray, region: Region
-    ) -> tuple[np.ndarray, ...]:
-        outcome, failing, passing = bracket(margins)
-        size, governing = np.full(len(margins), np.nan), np.full(len(margins), -1)
+    def _solve(self, variant: _Variant, worst: np.ndarray, sizes: np.ndarray, region: Region) -> tuple[np.ndarray, ...]:
+        order = np.argsort(sizes)
+        meets = np.ascontiguousarray((worst <= 1)[order])
+        outcome, *neighbours = bracket(meets, ~meets)
+        ends = order.take(neighbours)
+        size, governing = np.full(len(outcome), np.nan), np.full(len(outcome), -1)
         # An infinite end, such as an unlimited backfill, brackets nothing.
-        outcome[(outcome == FOUND) & ~np.isfinite(sizes[failing] + sizes[passing])] = UNRESOLVED
+        outcome[(outcome == FOUND) & np.isinf(sizes).take(ends).any(axis=0)] = UNRESOLVED
         rows = np.flatnonzero(outcome == FOUND)
-        if rows.size:
-            utilisation = self._utilisation(variant, region)
-            ends = np.sort([sizes[failing[rows]], sizes[passing[rows]]], axis=0)
-            root = elementwise.find_root(
-                lambda size, rows: _margin(utilisation(size, rows).max(axis=0)),
-                tuple(ends),
-                args=(rows,),
-                tolerances={"xrtol": _TOLERANCE, "xatol": _TOLERANCE * 1e-3 * float(np.abs(ends).max())},
-            )
-            # Of the last two points the one that passes, so that the answer itself does.
-            found = np.where(root.f_bracket[0] >= 0, *root.bracket)
-            found = np.where(root.f_x == 0, root.x, found)
-            if self._round_to:
-                found = self._rounded(found, np.sign(passing - failing)[rows], lambda size: utilisation(size, rows))
-            worst, at = worst_of(utilisation(found, rows))
-            size[rows], governing[rows] = np.where(worst <= 1, found, np.nan), np.where(worst <= 1, at, -1)
-            outcome[rows] = np.where(worst <= 1, FOUND, UNRESOLVED)
+        if not rows.size:
+            return size, outcome, governing
+        utilisation, (fails, passes) = self._utilisation(variant, region), ends.take(rows, axis=1)
+        just_short, found = refine(
+            lambda size, rows: utilisation(size, rows).max(axis=0),
+            rows,
+            (sizes[fails], sizes[passes]),
+            (worst[fails, rows], worst[passes, rows]),
+        )
+        size[rows], governing[rows] = found, 0
+        if self._round_to:
+            found = self._rounded(found, np.sign(sizes[passes] - sizes[fails]), lambda size: utilisation(size, rows))
+            each = utilisation(found, rows)
+            size[rows], governing[rows] = found, each.argmax(axis=0)
+            failed = rows[~(each.max(axis=0) <= 1)]
+            size[failed], outcome[failed], governing[failed] = np.nan, UNRESOLVED, -1
+        elif variant.checks > 1 or SCENARIO in region:
+            # Where it passes, another check may stand at exactly 1 whatever the size.
+            governing[rows] = utilisation(just_short, rows).argmax(axis=0)
         return size, outcome, governing
 
     def _rounded(self, size: np.ndarray, side: np.ndarray, utilisation: Callable[..., np.ndarray]) -> np.ndarray:
@@ -109,8 +95,12 @@ class LeastSize:
                 array = np.broadcast_to(array, (len(array), *shape))
             values[key] = array.reshape(len(array), -1) if array.ndim else array.reshape(1, 1)
 
+        taken: dict[str, np.ndarray] = {}
+
         def utilisation(size: np.ndarray, rows: np.ndarray) -> np.ndarray:
-            taken = {key: array.take(rows, axis=1) if array.shape[1] > 1 else array for key, array in values.items()}
+            # Most steps of the search keep the same rows.
+            if taken.get("_rows") is not rows:
+                taken.update({k: a.take(rows, axis=1) if a.shape[1] > 1 else a for k, a in values.items()}, _rows=rows)
             each = variant.moving(taken | {self._name: size})
             return np.concatenate([np.broadcast_to(own, (scenarios.stop, len(size))) for own in each.values()])
 

@@ -46,7 +46,7 @@ class Sizing(Phase):
         order = np.argsort(axis)
         excess = np.moveaxis(beta, grid.dims.index(self._name), -1)[..., order] - self._target
         shape, excess = excess.shape[:-1], excess.reshape(-1, len(axis))
-        outcome, failing, meeting = bracket(excess)
+        outcome, failing, meeting = bracket(excess.T >= 0, excess.T < 0)
         rows = np.arange(len(excess))
         ends = np.array([axis[order][failing], axis[order][meeting]])
         gaps = np.where(outcome == FOUND, np.maximum([excess[rows, failing], excess[rows, meeting]], -40), np.nan)

@@ -71,6 +71,9 @@ class Evaluator:
         order = sorted(self.sizes, key=lambda dim: (dim in whole, dim not in self._users_dims))
         inner = self._space.count(d for d in order if d in whole or (self._users_dims and d not in self._users_dims))
         cases = block_cases(self.points, self.cost)
+        if whole:
+            # A search takes many steps, each with a cost for every block, so two blocks are better than many.
+            cases = max(cases, min(inner * math.ceil(self.points / inner / 2), int(BLOCK_CASES / 2 / self.cost)))
         if self._is_slow:
             cases = inner * min(max(self.points // inner // _SLOW_BLOCKS, 1), _MOST_SLOW_CASES)
         cases = requested or min(max(cases, inner), BLOCK_CASES)
