@@ -75,6 +75,12 @@ def test_a_sweep_that_does_not_bracket_says_so():
     assert result["B_design"].isnull().values.tolist() == [True, False, True]
 
 
+def test_a_window_of_passing_values_is_warned_of():
+    with pytest.warns(SoilsweepWarning, match="one crossing of several"):
+        result = run({"parameters": {"x": [0, 2, 5]}, "design": {"checks": ["x >= 1.5", "x <= 3"], "solve_for": "x"}})
+    assert result["x_design"] == pytest.approx(1.5)
+
+
 def test_a_case_with_no_result_does_not_pass():
     with pytest.warns(SoilsweepWarning, match="no result"):
         result = run(strips({"phi_k": 36, "load": 10, "B": [1, 4], "eB": 0.6}))
@@ -133,6 +139,10 @@ def test_the_summary_names_each_case_that_fails(cli, tmp_path):
         (strips(round_to=0.1), "nothing to round"),
         (strips(solve_for="B", round_to=0), "above zero"),
         (strips({"gG": 1}), "gG is defined twice"),
+        (strips({"scenario": [1, 2], "D": "scenario"}), "name of a dimension"),
+        (strips({"check": [1, 2], "D": "check"}), "needs the name 'check'"),
+        (strips({"utilisation": "load / Qu"}), "needs the name 'utilisation'"),
+        (strips({"passes": "load < Qu"}), "needs the name 'passes'"),
         (strips({"load": {"distribution": "normal", "mean": 9, "std": 1}}) | {"sampling": {}}, "random variables"),
         (strips(scenarios=SETS | {"C": {"gG": 1}}), "C does not set gM"),
     ],

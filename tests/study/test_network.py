@@ -107,6 +107,15 @@ def test_a_column_feeds_a_models_own_input(study_of):
     assert result["Ea"].values == pytest.approx([rankine(30, 18, 4), rankine(35, 18, 4)])
 
 
+def test_a_column_with_an_outputs_name_is_used_or_refused_but_never_passed_over(study_of):
+    soil = {"phi": 30, "gamma": 18, "B": 2}
+    result = study_of("safety_factor\n2\n4\n", parameters=soil | {"share": "qu / safety_factor"})
+    assert (result["qu"] / result["share"]).values == pytest.approx([2, 4])
+    with pytest.raises(InputError, match="qu is already an output"):
+        study_of("D,qu\n1,200\n", parameters=soil | {"qa": "qu / 3"})
+    assert "qa" in study_of("D\n1\n", parameters=soil | {"qa": "qu / 3"})
+
+
 @pytest.mark.parametrize(
     ("study", "message"),
     [
@@ -118,6 +127,7 @@ def test_a_column_feeds_a_models_own_input(study_of):
         (chained({"x": "trial_thrust"}), "trial_thrust needs trial_angle"),
         (chained({"x": {"distribution": "normal", "mean": "Ea", "std": 1}}), "depends on an output"),
         (chained({"area": "B * H"}), "list it under `outputs`"),
+        (strip({"ratio": "qu / 3"}, compare={"output": "qu", "reference": "hansen"}), "needs the name 'ratio'"),
         (chained(outputs=["B"]), "is a dimension"),
         (chained({"x": {"expression": "qu", "units": "kPa"}}), "Did you mean 'unit'"),
         ({"parameters": {"a": [1, 2]}}, "names no model"),

@@ -61,6 +61,9 @@ class Checks(Sweep):
             raise study.error("design.solve_for", f"{self._solved!r} is not a swept parameter of the checks", mend)
         if design.round_to and not self._solved:
             raise study.error("design.round_to", "there is nothing to round", "Add solve_for.")
+        own = (CHECK, UTILISATION, "passes", "governing_check", "governing_scenario")
+        for name in others.keys() & {*own, f"{self._solved}_design", f"{self._solved}_design_status"}:
+            raise study.name_taken(name)
         evaluator = Evaluator(space, study.network, {UTILISATION: utilisation, **others}, None, {CHECK: checks})
         whole = [dim for dim in spanned if dim in (SCENARIO, self._solved)]
         super().__init__(evaluator, block_size, np.dtype(study.storage.precision), whole=whole)
@@ -75,7 +78,8 @@ class Checks(Sweep):
             attrs = _choice_attrs("governing scenario", space.labels[SCENARIO])
             self.variables["governing_scenario"] = Variable(answers, attrs, np.int8)
         self._size = LeastSize(space, utilisation, self._solved, design.round_to) if self._solved else None
-        if name := self._solved:
+        if self._solved:
+            name = self._solved
             attrs = {key: text for key, text in space.attrs(name).items() if key != "symbol"}
             attrs["long_name"] = f"{attrs['long_name']} that just passes"
             self.variables[f"{name}_design"] = Variable(answers, attrs)
@@ -95,9 +99,9 @@ class Checks(Sweep):
         results = {"passes": worst <= 1}
         if self._size:
             along = self.variables["passes"].dims.index(self._solved)
-            size, outcome, governing = self._size(np.moveaxis(worst, along, 0), region)
+            size, outcome, governing, changes = self._size(np.moveaxis(worst, along, 0), region)
             results |= {f"{self._solved}_design": size, f"{self._solved}_design_status": outcome}
-            part.counts += self._not_found(outcome)
+            part.counts += self._not_found(outcome) + Counter({self._several: int((changes > 1).sum())})
         else:
             governing = utilisation.argmax(axis=0)
         checks, scenarios = self._counts
@@ -108,12 +112,19 @@ class Checks(Sweep):
             part.writes.append(Write(name, own, np.asarray(results[name])))
         return part
 
+    @property
+    def _several(self) -> str:
+        return (
+            f"In {{}} of the cases the checks change between passing and failing more than once along {self._solved}, "
+            f"so {self._solved}_design is one crossing of several. See passes."
+        )
+
     def _not_found(self, outcome: np.ndarray) -> Counter[str]:
         name = self._solved
         reasons = {
             MET_EVERYWHERE: f"every {name} passes; widen the sweep",
             NEVER_MET: f"no {name} passes; widen the sweep",
-            UNRESOLVED: "no multiple of round_to beside the crossing passes",
+            UNRESOLVED: "the crossing lies beside an infinite value, or no multiple of round_to beside it passes",
         }
         sentence = f"{name}_design is NaN in {{}} of the cases, as "
         return Counter({f"{sentence}{words}.": int((outcome == code).sum()) for code, words in reasons.items()})

@@ -87,7 +87,7 @@ class Comparison(Reduction):
         theories = study.network.options.get(dim, (attrs["compare_output"],))
         self._too_high_is_unsafe = side == "high"
         self._reference = theories.index(reference) if reference in theories else None
-        evaluator = Evaluator(study.space, study.network, {"ratio": ratio, **others}, sampler, {dim: theories})
+        evaluator = Evaluator(study.space, study.network, {**others, "ratio": ratio}, sampler, {dim: theories})
         self._points = evaluator.points
         super().__init__(study.space, evaluator, evaluator.sizes, ("mean", "min", "max", "std"), block_size)
         del self.variables["ratio_std"]
@@ -99,6 +99,8 @@ class Comparison(Reduction):
             ("rank", "rank by ratio_error; 0 for the reference or with no cases", np.int64),
         ):
             self.variables[name] = Variable(self.dims, {"long_name": words, "units": "1"}, dtype)
+        for name in others.keys() & {"ratio", *self.variables}:
+            raise study.name_taken(name)
         precision = np.dtype(study.storage.precision)
         stored = [name for name in (*others, "ratio") if per_case and (name == "ratio" or name in study.outputs)]
         self.variables = {name: evaluator.variable(name, precision) for name in stored} | self.variables

@@ -36,16 +36,15 @@ class LeastSize:
         by_variant = itertools.groupby(utilisation.nodes.items(), key=lambda item: item[0][:-1])
         self._variants = [_Variant({index[-1]: node for index, node in own}, name) for _, own in by_variant]
 
-    def __call__(self, worst: np.ndarray, region: Region) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The size, how it came out, and the check and scenario that govern there, or −1.
+    def __call__(self, worst: np.ndarray, region: Region) -> tuple[np.ndarray, ...]:
+        """The size, how it came out, the check and scenario that govern there or −1, and the number of crossings.
 
         `worst` is the greatest utilisation on the region's grid, with the size as its first axis.
         """
         sizes = self._space.axis(self._name)[:]
         by_variant = worst.reshape(len(sizes), len(self._variants), -1)
         results = [self._solve(own, by_variant[:, k], sizes, region) for k, own in enumerate(self._variants)]
-        size, outcome, governing = (np.reshape(own, worst.shape[1:]) for own in zip(*results, strict=True))
-        return size, outcome, governing
+        return tuple(np.reshape(own, worst.shape[1:]) for own in zip(*results, strict=True))
 
     def _solve(self, variant: _Variant, worst: np.ndarray, sizes: np.ndarray, region: Region) -> tuple[np.ndarray, ...]:
         order = np.argsort(sizes)
@@ -56,8 +55,9 @@ class LeastSize:
         # An infinite end, such as an unlimited backfill, brackets nothing.
         outcome[(outcome == FOUND) & np.isinf(sizes).take(ends).any(axis=0)] = UNRESOLVED
         rows = np.flatnonzero(outcome == FOUND)
+        crossings = (meets[1:] != meets[:-1]).sum(axis=0, dtype=np.min_scalar_type(len(sizes)))
         if not rows.size:
-            return size, outcome, governing
+            return size, outcome, governing, crossings
         utilisation, (fails, passes) = self._utilisation(variant, region), ends.take(rows, axis=1)
         just_short, found = refine(
             lambda size, rows: utilisation(size, rows).max(axis=0),
@@ -75,7 +75,7 @@ class LeastSize:
         elif variant.checks > 1 or SCENARIO in region:
             # Where it passes, another check may stand at exactly 1 whatever the size.
             governing[rows] = utilisation(just_short, rows).argmax(axis=0)
-        return size, outcome, governing
+        return size, outcome, governing, crossings
 
     def _rounded(self, size: np.ndarray, side: np.ndarray, utilisation: Callable[..., np.ndarray]) -> np.ndarray:
         """To the next multiple on the side that passes. An answer that is a multiple already stays, if that passes."""

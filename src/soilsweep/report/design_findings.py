@@ -51,7 +51,11 @@ def _sizes(dataset: xr.Dataset, name: str, found: Findings) -> None:
     if span.count:
         partly = f", in {span.count:,} of {size:,} cases" if span.count < size else ""
         found.sentences.append(f"The checks just pass at {solved} = {ends}{partly}.")
-    for code, words in ((2, f"fail at every {solved}"), (1, f"pass at every {solved}"), (3, "have no rounded value")):
+    for code, words in (
+        (2, f"fail at every {solved}"),
+        (1, f"pass at every {solved}"),
+        (3, "have no answer within a step"),
+    ):
         count, indices = _where(dataset.variables[status], [code])
         if count:
             found.sentences.append(

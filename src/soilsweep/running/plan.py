@@ -11,7 +11,6 @@ import numpy as np
 from soilsweep.engine.evaluator import Evaluator
 from soilsweep.engine.phase import Phase, Variable, labels
 from soilsweep.engine.sweep import Coordinate, Sweep
-from soilsweep.errors import InputError
 from soilsweep.models.setup import Setup
 from soilsweep.reading.names import storable_name
 from soilsweep.running.per_case import per_case_phases
@@ -183,8 +182,7 @@ def _layout(study: Study, phases: Sequence[Phase]) -> Layout:
     for own in [*map(option_coordinates, study.setups), *worded, *(phase.variables for phase in phases)]:
         for name, variable in own.items():
             if name in variables and (variable.data is None or variables[name].data is None):
-                place = study.parameters[name].place if name in study.parameters else None
-                raise InputError(f"the result needs the name {name!r} for a variable of its own", "Rename it.", place)
+                raise study.name_taken(name)
             variables[name] = variable
     if CASE in variables:
         for header, label in study.labels.items():

@@ -16,7 +16,7 @@ from soilsweep.study.cases import Cases, Label, read_cases
 from soilsweep.study.compared import compared_block, with_reference
 from soilsweep.study.entry import Entry
 from soilsweep.study.expressions import Expression
-from soilsweep.study.model_blocks import declarations, read_models
+from soilsweep.study.model_blocks import ModelBlock, declarations, read_models
 from soilsweep.study.network import Network
 from soilsweep.study.ordering import computing_order
 from soilsweep.study.outputs import is_formula, loose_ends, misspelt_inputs, refuse_unused, stored_outputs
@@ -55,26 +55,22 @@ class Reader:
         is_theory = bool(compare and compared and compare.reference in compared.theories)
         columns = self._read_cases(written, is_theory) if "cases" in self.keys else {}
         if compare and compared:
-            if "theory" in self.by_row.get(compared.model.name, ()):
-                cause = "compare needs every theory in every row, but a column gives each row its own"
-                raise self.keys["compare"].error(cause, f"List the theories under {compared.model.name}.")
-            self.models = [with_reference(b, compare.reference) if b is compared else b for b in self.models]
+            self._list_reference(compared, compare.reference)
         written = columns | written
         order, derived = computing_order(written, self.models)
         names = [name for name in order if isinstance(name, str)]
-        with self._entry("parameters").blamed():
-            space = build_space(
-                {n: p for n, p in written.items() if n not in derived}, (n for n in names if n not in derived)
-            )
-        space = replace(space, labels=self.labels)
+        space = self._space({name: p for name, p in written.items() if name not in derived}, names)
         self.parameters = {name: space.parameters.get(name, written[name]) for name in names}
         analyses = [(expression, self.entries[key].place) for (key, _), expression in self._expressions().items()]
         degrees = [name for name, output in self.outputs.items() if output.unit == "degree"]
         review.refuse_double_conversions(self.parameters, degrees, analyses)
         check_inputs(space, self.inputs)
-        ends = self._ends(derived, columns)
         model_names = [block.model.name for block in self.models]
+        # A parameter with an output's name hides that output, which is the cause to name if its users seem idle.
+        shadows = self.parameters.keys() & self.outputs.keys()
+        ends = [] if shadows else self._ends(derived, columns)
         network, space = assemble(order, self.parameters, space, model_names, self.cases, self.by_row)
+        ends = self._ends(derived, columns) if shadows else ends
         self._check_names(network)
         self._settle_forces(network)
         by_default = [name for name in written if name in derived or name in ends]
@@ -101,6 +97,19 @@ class Reader:
 
     def _entry(self, key: str) -> Entry:
         return self.keys.get(key, Entry(None, self.root.place))
+
+    def _list_reference(self, compared: ModelBlock, reference: str) -> None:
+        if "theory" in self.by_row.get(compared.model.name, ()):
+            cause = "compare needs every theory in every row, but a column gives each row its own"
+            raise self.keys["compare"].error(cause, f"List the theories under {compared.model.name}.")
+        self.models = [with_reference(block, reference) if block is compared else block for block in self.models]
+
+    def _space(self, parameters: Mapping[str, Parameter], order: list[str]) -> Space:
+        for name in self.labels.keys() & parameters.keys():
+            raise InputError(f"{name} is the name of a dimension", "Rename the parameter.", parameters[name].place)
+        with self._entry("parameters").blamed():
+            space = build_space(parameters, (name for name in order if name in parameters))
+        return replace(space, labels=self.labels)
 
     def _expressions(self) -> dict[tuple[str, str], Expression]:
         """What the analyses evaluate, by key and name."""
@@ -146,7 +155,7 @@ class Reader:
         """The columns that the study uses."""
         entry, compare = self.keys["cases"], self.blocks.get("compare")
         used = [name for parameter in parameters.values() for name in parameter.uses]
-        used = [name for name in (*used, *self._in_analyses()) if name not in self.outputs]
+        used += [name for name in self._in_analyses() if name not in self.outputs]
         terms = self._terms(parameters, used, reference_is_theory)
         optional = [name for name in self.inputs if not terms.by_name[name].required]
         may_be_blank = [name for name in optional if name not in used or self.inputs[name][0].endless]

@@ -50,6 +50,10 @@ class Study:
         places = (*self.places.values(), *(parameter.place for parameter in self.space.parameters.values()))
         return [Path(place.file) for place in places if place.file]
 
+    def name_taken(self, name: str) -> InputError:
+        place = self.parameters[name].place if name in self.parameters else None
+        return InputError(f"the result needs the name {name!r} for a variable of its own", "Rename it.", place)
+
     def error(self, key: str, cause: str, mend: str) -> InputError:
         """An error at a key such as "reliability.samples", or else at its block."""
         return InputError(cause, mend, self.places.get(key) or self.places.get(key.partition(".")[0]))
