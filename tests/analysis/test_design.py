@@ -9,6 +9,7 @@ from reference.design import annex_d, factored, least
 from reference.problems import CONFIGS
 
 from soilsweep import InputError, SoilsweepWarning, bearing, run, wall
+from soilsweep.report.gallery import gallery
 
 POUND_PER_FOOT, FOOT = 0.01459390, 0.3048
 SETS = {"A": {"gG": 1.35, "gM": 1}, "B": {"gG": 1, "gM": 1.25}}
@@ -127,6 +128,9 @@ def test_the_summary_names_each_case_that_fails(cli, tmp_path):
     assert "60 of 120 cases FAIL" in summary
     assert [n for n in range(120) if f"(F{n})" in summary] == list(range(1, 120, 2))
     assert "(F119)" in (tmp_path / "s.html").read_text(encoding="utf-8")
+    with xr.open_dataset("s.nc") as result:
+        plotted = [draw().axes[0].lines[0].get_ydata() for heading, draw in gallery(result) if heading == "Design"]
+    assert max(plotted[-1]) == pytest.approx(utilisation(32, 2000, 2, **SETS["B"]))
     assert cli("export", "s.nc", "-o", "s.xlsx")[0] == 0
 
 

@@ -101,8 +101,11 @@ def _design(dataset: xr.Dataset) -> Iterator[Drawing]:
         yield from _curves(dataset, f"{solved}_design", 2)
     else:
         yield partial(design_figures.utilisation_bars, dataset)
+    # Through the worst point, or a figure could show a design that fails as passing.
+    worst = extent(dataset, "utilisation").greatest_at
     for x in _lines(dataset, "utilisation")[:2]:
-        yield partial(sweep_figures.curves, dataset, "utilisation", x, by="check")
+        at = {str(dim): value_at(dataset, dim, worst) for dim in worst if dim not in (x, "check")}
+        yield partial(sweep_figures.curves, dataset, "utilisation", x, by="check", at=at)
 
 
 def _reliability(dataset: xr.Dataset) -> Iterator[Drawing]:
