@@ -3,12 +3,11 @@
 import functools
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 
-from soilsweep.analysis.crossing import MET_EVERYWHERE, NEVER_MET, OUTCOMES, UNRESOLVED
+from soilsweep.analysis.crossing import MET_EVERYWHERE, NEVER_MET, OUTCOMES, UNRESOLVED, not_found
 from soilsweep.analysis.least_size import LeastSize
 from soilsweep.engine.evaluator import Evaluator
 from soilsweep.engine.phase import Part, Variable, Write, labels
@@ -16,7 +15,7 @@ from soilsweep.engine.sweep import Sweep
 from soilsweep.errors import suggest
 from soilsweep.graph import apply
 from soilsweep.kernels.numerics import passing
-from soilsweep.models.spec import flag_attrs
+from soilsweep.models.spec import choice_attrs, flag_attrs
 from soilsweep.study.expressions import Expression
 from soilsweep.study.network import Network, Value, variants
 from soilsweep.study.space import SAMPLE, SCENARIO
@@ -38,10 +37,6 @@ def utilisation_of(network: Network, checks: Mapping[str, Expression]) -> Value:
         {"long_name": "utilisation", "units": "1"},
         frozenset().union(*(value.models for value in each)),
     )
-
-
-def _choice_attrs(long_name: str, choices: Sequence[str]) -> dict[str, Any]:
-    return flag_attrs(long_name, (*choices, "none"))
 
 
 class Checks(Sweep):
@@ -73,9 +68,9 @@ class Checks(Sweep):
         answers = tuple(dim for dim in cases if dim != self._solved)
         self.variables |= labels(CHECK, checks, "check")
         self.variables["passes"] = Variable(cases, {"long_name": "whether every check holds"}, bool)
-        self.variables["governing_check"] = Variable(answers, _choice_attrs("governing check", checks), np.int8)
+        self.variables["governing_check"] = Variable(answers, choice_attrs("governing check", checks), np.int8)
         if SCENARIO in spanned:
-            attrs = _choice_attrs("governing scenario", space.labels[SCENARIO])
+            attrs = choice_attrs("governing scenario", space.labels[SCENARIO])
             self.variables["governing_scenario"] = Variable(answers, attrs, np.int8)
         self._size = LeastSize(space, utilisation, self._solved, design.round_to) if self._solved else None
         if self._solved:
@@ -126,5 +121,4 @@ class Checks(Sweep):
             NEVER_MET: f"no {name} passes; widen the sweep",
             UNRESOLVED: "the crossing lies beside an infinite value, or no multiple of round_to beside it passes",
         }
-        sentence = f"{name}_design is NaN in {{}} of the cases, as "
-        return Counter({f"{sentence}{words}.": int((outcome == code).sum()) for code, words in reasons.items()})
+        return not_found(f"{name}_design", outcome, reasons)

@@ -1,6 +1,7 @@
 """Where a requirement starts to be met: between which points of a sweep, and then exactly."""
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,12 @@ def bracket(meets: np.ndarray, misses: np.ndarray) -> tuple[np.ndarray, np.ndarr
     outcome[(last_meet >= 0) & (last_miss >= 0)] = FOUND
     outcome[misses.all(axis=0)], outcome[meets.all(axis=0)] = NEVER_MET, MET_EVERYWHERE
     return outcome, failing.clip(0, count - 1), (failing + 1 - 2 * falling.view(np.int8)).clip(0, count - 1)
+
+
+def not_found(variable: str, outcome: np.ndarray, reasons: Mapping[int, str]) -> Counter[str]:
+    """A warning for each outcome that leaves `variable` without a value, with its count."""
+    sentence = f"{variable} is NaN in {{}} of the cases, as "
+    return +Counter({f"{sentence}{words}.": int((outcome == code).sum()) for code, words in reasons.items()})
 
 
 def refine(

@@ -9,7 +9,7 @@ import numpy as np
 
 from soilsweep.analysis.designs import Designs
 from soilsweep.engine.blocks import Blocks, shape_of
-from soilsweep.engine.evaluator import count_flags
+from soilsweep.engine.evaluator import count_flags, earned
 from soilsweep.engine.phase import Phase, Variable, Write
 from soilsweep.graph import Program
 from soilsweep.models.spec import Quantity
@@ -46,7 +46,7 @@ class Response:
         if counts is not None:
             for status in self._statuses:
                 counts.update(count_flags(status, results[status], things))
-            counts.update(text for name, text in self._cautions.items() if results[name].any())
+            counts.update(earned(self._cautions, results))
         return [np.broadcast_to(results[position], shape) for position in range(self._count)]
 
 

@@ -1,11 +1,10 @@
 """The value of a swept parameter at which β just reaches a target."""
 
 import math
-from collections import Counter
 
 import numpy as np
 
-from soilsweep.analysis.crossing import FOUND, MET_EVERYWHERE, NEVER_MET, OUTCOMES, UNRESOLVED, bracket
+from soilsweep.analysis.crossing import FOUND, MET_EVERYWHERE, NEVER_MET, OUTCOMES, UNRESOLVED, bracket, not_found
 from soilsweep.analysis.designs import Designs
 from soilsweep.analysis.form import Form
 from soilsweep.analysis.response import Analysis
@@ -54,20 +53,13 @@ class Sizing(Phase):
             self._refine(region, ends, gaps)
         required = _interpolate(ends, gaps)
         outcome = np.where((outcome == FOUND) & np.isnan(required), UNRESOLVED, outcome)
-        counts = Counter(
-            {
-                f"{self._name}_required is NaN in {{}} of the cases, as the target is {words}.": int(
-                    (outcome == code).sum()
-                )
-                for code, words in (
-                    (MET_EVERYWHERE, f"met by every {self._name}; widen the sweep"),
-                    (NEVER_MET, f"met by no {self._name}; widen the sweep"),
-                    (UNRESOLVED, "not bracketed by known values of β; use more samples or another method"),
-                )
-            }
-        )
+        reasons = {
+            MET_EVERYWHERE: f"the target is met by every {self._name}; widen the sweep",
+            NEVER_MET: f"the target is met by no {self._name}; widen the sweep",
+            UNRESOLVED: "the target is not bracketed by known values of β; use more samples or another method",
+        }
         writes = [Write(n, region, v.reshape(shape)) for n, v in zip(self.variables, (required, outcome), strict=True)]
-        return Part(writes, counts=+counts)
+        return Part(writes, counts=not_found(f"{self._name}_required", outcome, reasons))
 
     def _refine(self, region: Region, ends: np.ndarray, gaps: np.ndarray) -> None:
         """One step of false position (Anderson and Björck's), in place."""

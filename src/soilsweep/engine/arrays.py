@@ -26,7 +26,7 @@ class Outputs:
     def __init__(self, setup: Setup, names: Sequence[str]) -> None:
         self.variants = setup.shape
         self.dtypes = {name: setup.outputs[name].dtype for name in names}
-        self.cautions = setup.cautions if setup.model.status in names else ()
+        self.cautions = {text: text for text in setup.cautions if setup.model.status in names}
         self.program = Program({key: node for key, node in setup.nodes.items() if key[0] in (*names, *self.cautions)})
 
     def allocate(self, shape: tuple[int, ...]) -> dict[str, np.ndarray]:

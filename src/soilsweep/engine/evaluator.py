@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -99,7 +99,7 @@ class Evaluator:
         return all(part.start == 0 for dim, part in region.items() if dim not in self.dims_of[name])
 
     def flagged(self, arrays: Mapping[str, np.ndarray], region: Region) -> Counter[str]:
-        counts = Counter(text for name, text in self._cautions.items() if arrays[name].any())
+        counts = earned(self._cautions, arrays)
         for name in self._statuses:
             counts += count_flags(name, arrays[name]) if self._is_new(name, region) else Counter()
         return counts
@@ -125,8 +125,9 @@ class Evaluator:
         return writes
 
 
-def earned(cautions: Iterable[str], arrays: Mapping[str, np.ndarray]) -> Counter[str]:
-    return Counter(text for text in cautions if arrays[text].any())
+def earned(cautions: Mapping[str, str], arrays: Mapping[str, np.ndarray]) -> Counter[str]:
+    """The texts of the cautions that any case earns. `cautions` has each under the name of its array."""
+    return Counter(text for name, text in cautions.items() if arrays[name].any())
 
 
 def count_flags(status: str, codes: np.ndarray, things: str = "cases") -> Counter[str]:

@@ -10,7 +10,7 @@ from soilsweep.engine import statistics
 from soilsweep.engine.blocks import Blocks, block_cases, shape_of
 from soilsweep.engine.evaluator import Evaluator
 from soilsweep.engine.phase import Part, Phase, Sink, Totals, Variable, Write
-from soilsweep.models.spec import flag_attrs
+from soilsweep.models.spec import choice_attrs
 from soilsweep.study.space import Region, Space
 
 _WORDS = {"min": "least", "max": "greatest", "mean": "mean", "std": "standard deviation of"}
@@ -34,7 +34,7 @@ class Reduction(Phase):
         words = {dim: choices for dim, choices in {**space.labels, **evaluator.options}.items() if dim in self._reduced}
         self._axes = {dim: space.axis(dim) for dim in reduced if dim not in words}
         self._places = {dim: Variable((), space.attrs(dim)) for dim in self._axes} | {
-            dim: Variable((), flag_attrs(dim, (*map(str, choices), "none")), np.int8) for dim, choices in words.items()
+            dim: Variable((), choice_attrs(dim, choices), np.int8) for dim, choices in words.items()
         }
         # The steps ignore `block_size`, so that sums are always formed in the same order.
         natural = block_cases(evaluator.points, evaluator.cost)

@@ -23,6 +23,11 @@ def flag_attrs(long_name: str, meanings: tuple[str, ...]) -> dict[str, Any]:
     return {"long_name": long_name, "flag_values": codes, "flag_meanings": " ".join(words)}
 
 
+def choice_attrs(long_name: str, choices: Iterable[Any]) -> dict[str, Any]:
+    """For a flag that picks one of `choices`. The code after theirs is for none."""
+    return flag_attrs(long_name, (*map(str, choices), "none"))
+
+
 @dataclass(frozen=True)
 class Quantity:
     name: str

@@ -35,10 +35,12 @@ def refuse_unused(
     raise InputError(f"no model or expression uses {name!r}", mend, parameter.place)
 
 
-def misspelt_inputs(ends: Iterable[str], not_given: Mapping[str, Input]) -> Iterator[str]:
+def misspelt_inputs(ends: Collection[str], not_given: Mapping[str, Input]) -> Iterator[str]:
     """An expression of outputs is an end in itself, so a slip in an input's name would otherwise go unseen."""
+    if not ends:
+        return
+    terms = Terms(input_terms(not_given))
     for name in ends:
-        terms = Terms(input_terms(not_given))
         spelt_alike = near_misses(name, not_given) if len(name) >= _SHORTEST_MISSPELLING else []
         for meant in (terms.called(name) or spelt_alike)[:1]:
             yield (
