@@ -10,7 +10,8 @@ from numpy.testing import assert_allclose
 
 import soilsweep
 from benchmarks import baselines
-from benchmarks.harness import Row, best_times, command, duration, faster
+from benchmarks.harness import Row, best_times, command, duration, faster, slower
+from benchmarks.released import RELEASED, now_and_released
 from benchmarks.sweeps import saved
 
 LOGNORMAL = {"phi": (30, 0.1), "c": (12, 0.3), "load": (400, 0.2)}
@@ -70,6 +71,33 @@ def _openturns_pf(samples: int) -> float:
     return algorithm.getResult().getProbabilityEstimate()
 
 
+def _openturns_subset(samples: int) -> float:
+    import openturns as ot
+
+    algorithm = ot.SubsetSampling(_failure(_margin(with_gradient=False)))
+    algorithm.setBlockSize(samples)
+    algorithm.setMaximumOuterSampling(1)
+    algorithm.run()
+    return algorithm.getResult().getProbabilityEstimate()
+
+
+def _subset() -> Row:
+    """Each side's time is scaled to a coefficient of variation of 7%, as measured over 200 runs at B = 2."""
+    import openturns as ot
+
+    def ours(widths: Any, seed: int) -> Any:
+        return soilsweep.run(footing(widths, reliability={"method": "subset", "samples": 10**4, "seed": seed}))["pf"]
+
+    ot.RandomGenerator.SetSeed(1)
+    estimates = np.array([(ours(2, seed).item(), _openturns_subset(10**4)) for seed in range(200)])
+    assert_allclose(estimates.mean(axis=0), PF, rtol=0.03)
+    # Near B = 2, so that every design needs as many levels as that one.
+    widths = {"start": 1.9, "stop": 2.1, "num": 100}
+    hundred, one = best_times(lambda: ours(widths, 1), lambda: _openturns_subset(10**4))
+    per_design, theirs = ([hundred / 100, one] * (estimates.std(axis=0) / PF / 0.07) ** 2).tolist()
+    return faster("Subset simulation to 7%, 100 designs, per design", per_design, "OpenTURNS", theirs, 8)
+
+
 def _openturns_betas(margin: Any, widths: list[float]) -> list[float]:
     """With no `margin` to reuse, each design gets a function of its own."""
     import openturns as ot
@@ -115,6 +143,10 @@ def measure(folder: Path) -> Iterator[Row]:
     )
     for how, theirs in (("a function for each design", afresh), ("one function, reused", reused)):
         yield faster("FORM, 10,000 designs, per design", ours / 10_000, f"OpenTURNS, {how}", theirs / len(widths), 200)
+
+    ours, theirs = now_and_released(folder, f"soilsweep.run({designs})", repeats=25)
+    yield slower("FORM, 10,000 designs, with its check by sampling", ours, RELEASED, theirs, 2)
+    yield _subset()
 
     indices = footing(sensitivity={"output": "qu", "samples": 2**16, "seed": 1})
     assert_allclose([soilsweep.run(indices)["ST"], _salib(2**16)], [SOBOL_TOTAL] * 2, atol=0.01)

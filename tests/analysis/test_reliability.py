@@ -11,7 +11,7 @@ STANDARD = random("normal", 0, std=1)
 
 
 def analysed(limit_state, parameters, method, **settings):
-    settings |= {"seed": settings.get("seed", 1)} if method in ("monte_carlo", "importance") else {}
+    settings |= {"seed": settings.get("seed", 1)} if method in ("monte_carlo", "importance", "subset") else {}
     return run({"parameters": parameters, "reliability": {"limit_state": limit_state, "method": method, **settings}})
 
 

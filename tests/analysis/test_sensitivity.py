@@ -53,10 +53,27 @@ def test_morris_tells_a_linear_effect_from_an_interaction():
             "sensitivity": {"output": "-3 * w + x * y + 0 * z", "method": "morris", "samples": 5000, "seed": 1},
         }
     )
-    # The levels are ±¼ and ±¾, and the range is 2.
+    # The range is 2, so the effect of x is 2y.
     assert_allclose(result["mu_star"], [6, 1, 1, 0], atol=0.03)
-    assert_allclose(result["sigma"], [0, 1.25**0.5, 1.25**0.5, 0], atol=0.03)
+    assert_allclose(result["sigma"], [0, 2 / 3**0.5, 2 / 3**0.5, 0], atol=0.03)
     assert_allclose(result["mu"][0], -6)
+
+
+@pytest.mark.parametrize("levels", [{}, {"levels": 8}])
+def test_morris_sees_a_periodic_effect(levels):
+    angles = {name: {"distribution": "uniform", "min": -180, "max": 180} for name in "xyz"}
+    output = "sin(x) + 7 * sin(y)^2 + 0.1 * (z * pi / 180)^4 * sin(x)"
+    result = run({"parameters": angles, "sensitivity": {"output": output, "method": "morris", "seed": 1, **levels}})
+    # y causes 44% of the variance.
+    assert result["mu_star"].sel(parameter="y") > 0.5 * result["mu_star"].max()
+
+
+def test_morris_sees_an_effect_that_lies_in_one_tail():
+    parameters = {name: {"distribution": "uniform", "min": 0, "max": 1} for name in "xyz"}
+    output = "x + 100 * max(y - 0.9, 0) + max(z - 2, 0)"
+    result = run({"parameters": parameters, "sensitivity": {"output": output, "method": "morris", "seed": 1}})
+    assert result["mu_star"][1] > result["mu_star"][0] > 0
+    assert "No step of z changed the output" in result.attrs["flagged"]
 
 
 def test_elasticities_are_the_exponents():

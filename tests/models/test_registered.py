@@ -78,7 +78,8 @@ def test_every_analysis_takes_it(calls):
     [
         ({"sampling": {"samples": 5}}, 5),
         ({"reliability": {"limit_state": "0.2 - s", "samples": 20}}, 20),
-        ({"reliability": {"limit_state": "0.3 - s", "method": "importance", "samples": 20}}, 60),
+        # The search for design points, and its probes for further ones, take the rest.
+        ({"reliability": {"limit_state": "0.3 - s", "method": "importance", "samples": 20}}, 90),
         ({"sensitivity": {"output": "s", "samples": 8}}, 32),
         ({"sensitivity": {"output": "s", "method": "morris", "samples": 4}}, 12),
     ],

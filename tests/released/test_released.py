@@ -12,7 +12,7 @@ RECORDED = json.loads((Path(__file__).parent / "0.1.0.json").read_text())
 @pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.stem)
 def test_the_released_examples_keep_their_numbers(study):
     found = numbers(study)
-    assert found.keys() == RECORDED[study.stem].keys()
+    assert found.keys() >= RECORDED[study.stem].keys()
     for name, expected in RECORDED[study.stem].items():
         # Derivatives by differences magnify the rounding, which differs between processors.
         sums = {"sums": pytest.approx(expected["sums"], rel=1e-6)} if "sums" in expected else {}

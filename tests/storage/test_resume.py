@@ -27,6 +27,7 @@ STUDIES = {
     "sweep": wall_sweep(100),
     "reduce": wall_sweep(100, reduce={"over": ["phi", "b0"]}, storage={"compression": 1}),
     "monte_carlo": footing(reliability={"samples": 1e7, "target_cov": 0.001}),
+    "subset": footing(parameters={"B": {"start": 1, "stop": 3, "num": 400}}, reliability={"method": "subset"}),
 }
 
 

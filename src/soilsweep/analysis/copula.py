@@ -27,35 +27,48 @@ def _hermite_series(marginal: Marginal) -> np.ndarray:
     return series / np.sqrt(np.square(series).sum(axis=-1, keepdims=True))
 
 
-def _from_pearson(pair: tuple[str, str, float], marginals: Mapping[str, Marginal]) -> np.ndarray:
+def _from_pearson(first: str, second: str, target: np.ndarray, marginals: Mapping[str, Marginal]) -> np.ndarray:
     """Nataf's problem. By Mehler's formula, Pearson's coefficient is a power series in the normal one."""
-    first, second, target = pair
-    products = _hermite_series(marginals[first]) * _hermite_series(marginals[second])
+    with np.errstate(invalid="ignore"):
+        products = _hermite_series(marginals[first]) * _hermite_series(marginals[second])
+    # A certain value has no Pearson coefficient, and any normal one will do.
+    is_certain = marginals[first].is_certain | marginals[second].is_certain
+    products = np.where(is_certain[..., None], np.eye(_TERMS)[0], products)
 
     def pearson(normal: np.ndarray) -> np.ndarray:
         return np.asarray((products * np.asarray(normal)[..., None] ** np.arange(1, _TERMS + 1)).sum(axis=-1))
 
-    least, most = pearson(np.array(-1.0)).max(), pearson(np.array(1.0)).min()
-    if not least < target < most:
-        cause = f"{first} and {second} cannot have a Pearson correlation of {target:g} with these distributions"
-        raise InputError(cause, f"It must lie between {least:.3f} and {most:.3f}.")
+    least, most, target = np.broadcast_arrays(pearson(np.array(-1.0)), pearson(np.array(1.0)), target)
+    for place in np.flatnonzero((target <= least) | (target >= most))[:1]:
+        cause = f"{first} and {second} cannot have a Pearson correlation of {target.flat[place]:g}"
+        mend = f"It must lie between {least.flat[place]:.3f} and {most.flat[place]:.3f}."
+        raise InputError(f"{cause} with these distributions", mend)
     return bisect(lambda normal: pearson(normal) - target, -1.0, 1.0)
 
 
-def cholesky_factor(correlation: Correlation, marginals: Mapping[str, Marginal]) -> np.ndarray:
+def cholesky_factor(
+    correlation: Correlation, marginals: Mapping[str, Marginal], values: Mapping[str, np.ndarray]
+) -> np.ndarray:
     """L, with L Lᵀ the correlation in normal space. Its first two axes are those of the matrix."""
     names = list(marginals)
+    given = {(first, second): np.asarray(coefficient(values)) for first, second, coefficient in correlation.pairs}
+    for (first, second), value in given.items():
+        for wrong in value[~(np.abs(value) < 1)][:1]:
+            cause = f"{wrong:g} cannot be the correlation of {first} and {second}"
+            raise InputError(cause, "Give one above -1 and below 1, or tie the two with an expression.")
     if correlation.space == "pearson":
-        coefficients = [_from_pearson(pair, marginals) for pair in correlation.pairs]
+        coefficients = [_from_pearson(*pair, value, marginals) for pair, value in given.items()]
     else:
-        given = np.array([value for _, _, value in correlation.pairs])
-        coefficients = list(2 * np.sin(np.pi * given / 6) if correlation.space == "spearman" else given)
-    matrix = np.zeros((*np.broadcast_shapes(*map(np.shape, coefficients)), len(names), len(names))) + np.eye(len(names))
-    for (first, second, _), value in zip(correlation.pairs, coefficients, strict=True):
+        coefficients = [2 * np.sin(np.pi * v / 6) if correlation.space == "spearman" else v for v in given.values()]
+    shape = np.broadcast_shapes(*map(np.shape, coefficients))
+    matrix = np.zeros((*shape, len(names), len(names))) + np.eye(len(names))
+    for (first, second), value in zip(given, coefficients, strict=True):
         i, j = names.index(first), names.index(second)
         matrix[..., i, j] = matrix[..., j, i] = value
     if not _possible(matrix, range(len(names))):
-        raise _contradiction(correlation, names, matrix)
+        worst = np.unravel_index(np.linalg.eigvalsh(matrix).min(axis=-1).argmin(), shape)
+        there = {frozenset(pair): f"{np.broadcast_to(value, shape)[worst]:g}" for pair, value in given.items()}
+        raise _contradiction(there, names, matrix[worst])
     return np.moveaxis(np.linalg.cholesky(matrix), (-2, -1), (0, 1))
 
 
@@ -63,13 +76,12 @@ def _possible(matrix: np.ndarray, members: Sequence[int]) -> bool:
     return bool(np.linalg.eigvalsh(matrix[..., members, :][..., members]).min() > 1e-10)
 
 
-def _contradiction(correlation: Correlation, names: list[str], matrix: np.ndarray) -> InputError:
+def _contradiction(given: Mapping[frozenset[str], str], names: list[str], matrix: np.ndarray) -> InputError:
     """Names a set of variables that contradict each other, from which none can be dropped."""
     members = list(range(len(names)))
     for member in members.copy():
         rest = [other for other in members if other != member]
         members = members if _possible(matrix, rest) else rest
-    given = {frozenset(pair[:2]): f"{pair[2]:g}" for pair in correlation.pairs}
     pairs = itertools.combinations([names[member] for member in members], 2)
     listed = "; ".join(f"{a}, {b}: {given.get(frozenset((a, b)), '0, as it is not listed')}" for a, b in pairs)
     return InputError(

@@ -30,7 +30,7 @@ class Designs:
                 marginals[name] = fit(variable, values)
             except InputError as error:
                 raise error.at(space.parameters[name].place) from None
-        return cls(space, values, marginals, cholesky_factor(correlation, marginals) if correlation else None)
+        return cls(space, values, marginals, cholesky_factor(correlation, marginals, values) if correlation else None)
 
     def _map(self, change: Callable[[np.ndarray], np.ndarray]) -> "Designs":
         def varying(array: np.ndarray) -> np.ndarray:

@@ -1,18 +1,19 @@
 """One random variable, fitted to what an engineer gives and reached from a standard normal."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import special, stats
 
 from soilsweep.errors import InputError
-from soilsweep.study.space import Random
+from soilsweep.study.space import POSITIVE_FAMILIES, Random
 
 Arguments = Mapping[str, np.ndarray]
 # A share beyond the bounds that is this small is moved onto them, which keeps the closed forms.
 NEGLIGIBLE = 1e-9
+_STAND_IN = {"cov": 0.1, "std": 0.1, "min": 0.0, "max": 2.0}
 
 
 def _require(holds: Any, cause: str, mend: str) -> None:
@@ -83,6 +84,14 @@ def _gamma(given: Arguments) -> tuple[Any, ...]:
     return (mean / std) ** 2, 0.0, std**2 / mean
 
 
+def _exponential(given: Arguments) -> tuple[Any, ...]:
+    """With a spread of its own it is shifted, and starts one standard deviation below its mean."""
+    if given.keys() & {"cov", "std"}:
+        mean, std = _moments(given)
+        return mean - std, std
+    return 0.0, _moments({**given, "cov": np.array(1.0)}, positive=True)[0]
+
+
 def bisect(rising: Callable[[np.ndarray], np.ndarray], low: Any, high: Any, halvings: int = 56) -> np.ndarray:
     """The roots of many equations at once. A fixed count keeps each root independent of the others."""
     for _ in range(halvings):
@@ -102,6 +111,7 @@ _FAMILIES: dict[str, tuple[Any, Callable[[Arguments], tuple[Any, ...]], Callable
     "gumbel": (stats.gumbel_r, _gumbel, lambda z, mode, scale: mode - scale * np.log(-special.log_ndtr(z))),
     "weibull": (stats.weibull_min, _weibull, None),
     "gamma": (stats.gamma, _gamma, None),
+    "exponential": (stats.expon, _exponential, lambda z, start, scale: start - scale * special.log_ndtr(-z)),
 }
 
 
@@ -109,7 +119,8 @@ _FAMILIES: dict[str, tuple[Any, Callable[[Arguments], tuple[Any, ...]], Callable
 class Marginal:
     """`below` and `above` are the shares of the distribution cut off at `low` and `high`.
 
-    `invalid` is the part of those that the user did not ask to have cut.
+    `invalid` is the part of those that the user did not ask to have cut. An empirical variable takes one of its
+    `results`, drawn towards their mean by the share that is its one parameter.
     """
 
     family: str
@@ -119,17 +130,32 @@ class Marginal:
     below: np.ndarray
     above: np.ndarray
     invalid: np.ndarray
+    results: np.ndarray | None = None
+
+    @property
+    def is_certain(self) -> np.ndarray:
+        return np.asarray(self.low == self.high)
 
     def map(self, change: Callable[[np.ndarray], np.ndarray]) -> "Marginal":
-        cuts = map(change, (self.low, self.high, self.below, self.above, self.invalid))
-        return Marginal(self.family, tuple(map(change, self.parameters)), *cuts)
+        cuts = {name: change(getattr(self, name)) for name in ("low", "high", "below", "above", "invalid")}
+        return replace(self, parameters=tuple(map(change, self.parameters)), **cuts)  # type: ignore[arg-type]
+
+    def share_below(self, values: np.ndarray) -> np.ndarray:
+        shares = _FAMILIES[self.family][0].cdf(values, *self.parameters)
+        return np.asarray(np.clip((shares - self.below) / (1 - self.below - self.above), 0, 1))
 
     def mean(self) -> np.ndarray:
         """Before truncation."""
+        if self.results is not None:
+            return np.asarray(self.results.mean())
         return np.asarray(np.clip(_FAMILIES[self.family][0].mean(*self.parameters), self.low, self.high))
 
     def at(self, z: np.ndarray) -> np.ndarray:
         """The value with the same probability below it as the standard normal `z`."""
+        if self.results is not None:
+            steps = special.ndtri(np.arange(1, len(self.results)) / len(self.results))
+            drawn = self.results[np.searchsorted(steps, z)]
+            return np.where(np.isnan(z), np.nan, drawn + self.parameters[0] * (self.results.mean() - drawn))
         closed_form = _FAMILIES[self.family][2]
         whole = self.below + self.above < NEGLIGIBLE
         with np.errstate(divide="ignore", over="ignore"):
@@ -150,13 +176,66 @@ class Marginal:
         return values
 
 
+def spread_after_averaging(length: np.ndarray, fluctuation: np.ndarray) -> np.ndarray:
+    """Vanmarcke's Γ, where points τ apart have the correlation exp(−2τ/δ): Γ² = 2 (x − 1 + e⁻ˣ)/x², with x = 2L/δ."""
+    _require((length >= 0) & np.isfinite(length), "averaged_over is not a length", "Give a finite one, from 0.")
+    _require(fluctuation > 0, "the scale of fluctuation is not above 0", "Give a length.")
+    x = 2 * length / fluctuation
+    with np.errstate(all="ignore"):
+        return np.asarray(np.sqrt(np.where(x < 1e-5, 1 - x / 3, 2 * (x + np.expm1(-x)) / x**2)))
+
+
+def _narrowed(family: str, given: Arguments, share: np.ndarray) -> Arguments:
+    """The same family with the same mean, and this share of the standard deviation."""
+    if spread := given.keys() & {"cov", "std"}:
+        return {**given, **{key: share * given[key] for key in spread}}
+    if family == "exponential":
+        return {**given, "cov": share}
+    corners = {key: given[key] for key in ("min", "mode", "max") if key in given}
+    mean = given.get("mean", sum(corners.values()) / len(corners))
+    return {**given, **{key: mean + share * (corner - mean) for key, corner in corners.items()}}
+
+
+def _certain(variable: Random, given: Arguments) -> tuple[np.ndarray, np.ndarray]:
+    """Which rows of a table or a sweep have no spread, and their value. With none at all, it is no random variable."""
+    if "mean" not in given:
+        return np.asarray(given["min"] == given["max"]), given["min"]
+    is_certain = given.get("cov", given.get("std", np.array(1.0))) == 0
+    if variable.bounds[0] >= 0 or variable.family in POSITIVE_FAMILIES:
+        # Such as the cohesion of the sand among clays.
+        is_certain = is_certain | ((given["mean"] == 0) & ("std" not in given))
+    return np.asarray(is_certain & np.isfinite(given["mean"])), given["mean"]
+
+
 def fit(variable: Random, values: Mapping[str, np.ndarray]) -> Marginal:
-    given = {name: argument(values) for name, argument in variable.arguments.items()}
+    given: Arguments = {name: np.asarray(argument(values)) for name, argument in variable.arguments.items()}
+    is_averaged = "fluctuation" in given
+    share = spread_after_averaging(given["averaged_over"], given["fluctuation"]) if is_averaged else np.array(1.0)
+    if variable.family == "empirical":
+        assert variable.measured
+        (low, high), none = map(np.asarray, variable.bounds), np.array(0.0)
+        return Marginal("empirical", (np.asarray(1 - share),), low, high, none, none, none, variable.measured.values)
+    given = _narrowed(variable.family, given, share) if is_averaged else given
+    is_certain, value = _certain(variable, given)
+    if not (is_certain.ndim and is_certain.any()):
+        return _fitted(variable.family, given, variable.bounds)
+    is_within = (value >= given.get("min", -np.inf)) & (value <= given.get("max", np.inf))
+    _require(is_within | ~is_certain, "a mean with no spread lies outside min and max", "Widen them.")
+    # Any distribution can stand in, since both its bounds are then moved onto the value.
+    given = {key: np.where(is_certain, _STAND_IN.get(key, 1.0), own) for key, own in given.items()}
+    bounds = np.where(is_certain, -np.inf, variable.bounds[0]), np.where(is_certain, np.inf, variable.bounds[1])
+    marginal = _fitted(variable.family, given, bounds)
+    return replace(
+        marginal, low=np.where(is_certain, value, marginal.low), high=np.where(is_certain, value, marginal.high)
+    )
+
+
+def _fitted(family: str, given: Arguments, bounds: tuple[Any, Any]) -> Marginal:
     asked = given.get("min", np.array(-np.inf)), given.get("max", np.array(np.inf))
     _require(asked[0] < asked[1], "min is not below max", "Swap or widen them.")
-    distribution, parameters_of, _ = _FAMILIES[variable.family]
+    distribution, parameters_of, _ = _FAMILIES[family]
     parameters = tuple(map(np.asarray, parameters_of(given)))
-    low, high = np.maximum(asked[0], variable.bounds[0]), np.minimum(asked[1], variable.bounds[1])
+    low, high = np.maximum(asked[0], bounds[0]), np.minimum(asked[1], bounds[1])
     with np.errstate(all="ignore"):
         (below, asked_below), (above, asked_above) = (
             share(np.stack(np.broadcast_arrays(end, asked_end, *parameters)[:2]), *parameters)
@@ -166,4 +245,4 @@ def fit(variable: Random, values: Mapping[str, np.ndarray]) -> Marginal:
         below + above < 1 - 1e-6, "the distribution lies outside the valid range or its bounds", "Check its units."
     )
     invalid = (below - asked_below + above - asked_above) / (1 - asked_below - asked_above)
-    return Marginal(variable.family, parameters, *map(np.asarray, (low, high, below, above, invalid)))
+    return Marginal(family, parameters, *map(np.asarray, (low, high, below, above, invalid)))

@@ -32,7 +32,7 @@ class Response:
         self._program = Program(
             {key: value.at(dict.fromkeys(value.options, 0) | dict(variant)) for key, value in wanted.items()}
         )
-        self._count, self.needs = len(values), self._program.leaves
+        self.count, self.needs = len(values), self._program.leaves
 
     def __call__(
         self,
@@ -47,7 +47,7 @@ class Response:
             for status in self._statuses:
                 counts.update(count_flags(status, results[status], things))
             counts.update(earned(self._cautions, results))
-        return [np.broadcast_to(results[position], shape) for position in range(self._count)]
+        return [np.broadcast_to(results[position], shape) for position in range(self.count)]
 
 
 class Grid:
@@ -60,6 +60,7 @@ class Grid:
         options = network.options_of(values)
         self.responses = [Response(network, values, variant) for variant in variants(options)]
         self.needs = self.space.behind(name for response in self.responses for name in response.needs)
+        self._choices = options
         self.options = {dim: len(choices) for dim, choices in options.items()}
         self.sizes = {dim: self.space.sizes[dim] for dim in self.space.dims(self.needs) if dim != SAMPLE}
         self.dims = (*self.options, *self.sizes)
@@ -77,6 +78,26 @@ class Grid:
 
     def designs(self, region: Region) -> Designs:
         return Designs.of(self.space, self.correlation, self.given(region))
+
+    def region_at(self, place: int) -> Region:
+        return Blocks(self.sizes, 1)[place]
+
+    def designs_at(self, places: Sequence[int]) -> Designs:
+        """One row for each of these positions in the grid, counted through in order."""
+        given = [self.given(self.region_at(place)) for place in places]
+        values = {name: np.array([own[name] for own in given]).reshape(-1, 1) for name in given[0]}
+        values |= {name: value for name, value in given[0].items() if not value.ndim}
+        return Designs.of(self.space, self.correlation, values).flat((len(places),))
+
+    def place_text(self, variant: int, place: int) -> str:
+        choices = variants(self._choices)[variant]
+        words = [f"{dim} = {self._choices[dim][position]}" for dim, position in choices.items()]
+        for dim, part in self.region_at(place).items():
+            value = (
+                self.space.labels[dim][part.start] if dim in self.space.labels else f"{self.space.axis(dim)[part][0]:g}"
+            )
+            words.append(f"{dim} = {value}")
+        return ", ".join(words)
 
 
 class Analysis(Phase):

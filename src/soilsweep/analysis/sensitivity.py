@@ -8,15 +8,16 @@ import numpy as np
 from scipy import special
 
 from soilsweep.analysis.response import Analysis, Grid, Response, stacked
-from soilsweep.analysis.simulation import Z_95
-from soilsweep.analysis.streams import CHUNK, Sobol, Stream
+from soilsweep.analysis.streams import CHUNK, Sobol
 from soilsweep.engine.blocks import BLOCK_CASES, shape_of
 from soilsweep.engine.phase import Part, Sink, Totals, labels
 
+Z_95 = float(special.ndtri(0.975))
 _UNDEFINED = (
     "The sensitivities are NaN for {} of the designs, where the output is undefined for some samples, "
     "does not vary, or is zero for an elasticity."
 )
+_NO_EFFECT = "No step of {} changed the output in {{}} of the designs. It may still matter in its far tail."
 
 
 class _Sensitivity(Analysis):
@@ -100,14 +101,19 @@ class SobolIndices(_Sensitivity):
 
 
 class Morris(_Sensitivity):
-    """Trajectories over four levels, at the quantiles ⅛, ⅜, ⅝ and ⅞. An effect is per unit of probability."""
+    """Trajectories through the quantiles of every variable. An effect is per unit of probability.
+
+    Neither the quantiles nor the steps are fixed: a fixed step can match a period, and fixed levels miss the tails.
+    """
 
     _PER_STEP = 1024
 
-    def __init__(self, grid: Grid, trajectories: int | None, seed: int, block_size: int | None) -> None:
+    def __init__(
+        self, grid: Grid, trajectories: int | None, levels: int | None, seed: int, block_size: int | None
+    ) -> None:
         self.samples, points = trajectories or 100, len(grid.random) + 1
         super().__init__(grid, grid.random, min(self.samples, self._PER_STEP) * points, block_size)
-        self._stream = Stream(seed, 2 * len(grid.random), self.samples)
+        self._stream, self._levels = Sobol(seed, 3 * len(grid.random), self.samples), levels
         self.steps, self.cases = math.ceil(self.samples / self._PER_STEP), grid.count * self.samples * points
         for name, symbol, words in (
             ("mu_star", "μ*", "mean absolute"),
@@ -116,18 +122,25 @@ class Morris(_Sensitivity):
         ):
             self.declare(name, f"{words} elementary effect", symbol, "parameter", unit=grid.unit)
 
+    def _ends(self, place: np.ndarray, length: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The quantiles before and after each step. Going round in a circle keeps both uniform."""
+        if self._levels is None:
+            return place, np.clip((place + 0.25 + length / 2) % 1, 1e-15, None)
+        levels, least = self._levels, math.ceil(self._levels / 4)
+        level, jump = np.floor(place * levels), least + np.floor(length * (levels - 2 * least + 1))
+        return (level + 0.5) / levels, ((level + jump) % levels + 0.5) / levels
+
     def compute(self, group: int, step: int) -> Part:
         shape, variables = shape_of(self.blocks[group]), len(self.parameters)
         normals = self._stream.normals(step * self._PER_STEP, min((step + 1) * self._PER_STEP, self.samples))
-        level = np.digitize(normals[:variables], special.ndtri([0.25, 0.5, 0.75]))
-        turn = normals[variables:].argsort(axis=0).argsort(axis=0)
-        jump = np.where(level < 2, 2, -2)
-        levels = level[..., None] + jump[..., None] * (np.arange(variables + 1) > turn[..., None])
-        u = special.ndtri((levels + 0.5) / 4).reshape(variables, -1)
+        start, end = self._ends(*special.ndtr(normals[: 2 * variables]).reshape(2, variables, -1))
+        turn = normals[2 * variables :].argsort(axis=0).argsort(axis=0)
+        has_moved = np.arange(variables + 1) > turn[..., None]
+        u = special.ndtri(np.where(has_moved, end[..., None], start[..., None])).reshape(variables, -1)
         values, counts, results = self.grid.designs(self.blocks[group]).at(u), Counter[str](), []
         for response in self.grid.responses:
             path = response(values, (*shape, u.shape[1]), counts)[0].reshape(math.prod(shape), -1, variables + 1)
-            effects = np.diff(path)[:, np.arange(turn.shape[1]), turn] / (jump / 4)
+            effects = np.diff(path)[:, np.arange(turn.shape[1]), turn] / (end - start)
             terms = {"mu": effects, "mu_star": np.abs(effects), "squares": effects**2}
             results.append({key: np.ascontiguousarray(term).sum(axis=-1) for key, term in terms.items()})
         return Part(totals=stacked(results), counts=counts)
@@ -135,7 +148,10 @@ class Morris(_Sensitivity):
     def finish(self, group: int, totals: Totals, sink: Sink) -> Part:
         means = {key: total / self.samples for key, total in totals.items()}
         variance = np.maximum(means["squares"] - means["mu"] ** 2, 0) * self.samples / (self.samples - 1)
-        return self.conclude(group, means | {"sigma": np.sqrt(variance)}, "mu")
+        part = self.conclude(group, means | {"sigma": np.sqrt(variance)}, "mu")
+        for parameter, count in zip(self.parameters, (means["mu_star"] == 0).sum(axis=(0, 1)).tolist(), strict=True):
+            part.counts += Counter({_NO_EFFECT.format(parameter): count * (parameter in self.grid.needs)})
+        return part
 
 
 class Elasticities(_Sensitivity):

@@ -12,6 +12,11 @@ MAX_SOBOL = 2**32
 _NORMALS = Program(dict(enumerate(apply_many(box_muller, leaf("first"), leaf("second")))))
 
 
+def generator(seed: int, *key: int) -> np.random.Generator:
+    """Different keys give independent numbers."""
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
+
+
 class Stream:
     """`total` samples of `variables` independent standard normals."""
 
@@ -27,7 +32,7 @@ class Stream:
         return samples[:, start % CHUNK :][:, : stop - start]
 
     def _generator(self, *key: int) -> np.random.Generator:
-        return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=key)))
+        return generator(self.seed, *key)
 
     def _fill(self, chunk: int, samples: np.ndarray) -> None:
         first, second = self._generator(0, chunk).random((2, self.variables, CHUNK // 2))

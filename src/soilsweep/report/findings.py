@@ -25,6 +25,7 @@ from soilsweep.report.reading import (
     unit_text,
     value_at,
 )
+from soilsweep.report.reliability_findings import reliability_findings
 from soilsweep.report.tables import MOST_ROWS, Findings, Table, at_text, indices, point_table
 
 _MOST_CONTRASTED = 3
@@ -35,7 +36,7 @@ def findings(dataset: xr.Dataset) -> Findings:
     if "checks" in dataset.attrs:
         design_findings(dataset, found)
     if "reliability_method" in dataset.attrs:
-        _reliability(dataset, found)
+        reliability_findings(dataset, found)
     if "ratio_mean" in dataset and "compare_output" in dataset.attrs:
         _ranking(dataset, found)
     if "sensitivity_method" in dataset.attrs:
@@ -148,55 +149,6 @@ def _by_option(dataset: xr.Dataset, name: str) -> list[Table]:
         labels = [position_text(dataset, *item) for item in index.items()]
         rows.append(labels + [quantity(getattr(span, column), attrs) for column in columns])
     return [Table(f"Range of {name}", [*dims, *columns], rows)]
-
-
-def _reliability(dataset: xr.Dataset, found: Findings) -> None:
-    span, target, size = extent(dataset, "beta"), dataset.attrs.get("target_beta"), dataset["beta"].size
-    if not span.count:
-        found.sentences.append("No design has a reliability index: see the warnings.")
-        return
-    required = f"{dataset.attrs.get('solve_for')}_required"
-    if required in dataset:
-        sizes, attrs = extent(dataset, required), dataset[required].attrs
-        ends = dict.fromkeys(quantity(value, attrs) for value in (sizes.least, sizes.greatest))
-        needs = (
-            f"needs {dataset.attrs['solve_for']} = {' to '.join(ends)}"
-            if sizes.count
-            else "is not crossed in the sweep"
-        )
-        partly = f", in the {sizes.count:,} of {dataset[required].size:,} cases where the sweep crosses it"
-        found.sentences.append(f"β = {target:g} {needs}{partly * (0 < sizes.count < dataset[required].size)}.")
-        found.tables += point_table(dataset, f"Size for β = {target:g}", [required, f"{required}_status"])
-    pf = value_at(dataset, "pf", span.least_at)
-    if pf == 0 and "pf_high" in dataset:
-        highest, least = number(extent(dataset, "pf_high").greatest, 3), extent(dataset, "beta_low").least
-        found.sentences.append(f"No sample failed: with 95% confidence, pf is below {highest} and β above {least:.2f}.")
-    else:
-        ends = dict.fromkeys(
-            number(value_at(dataset, n, span.least_at), 3) for n in ("pf_low", "pf_high") if n in dataset
-        )
-        interval = f", 95% interval {' to '.join(ends)}" * bool(ends)
-        lowest = "The lowest " * (size > 1)
-        place = at_text(dataset, span.least_at)
-        found.sentences.append(f"{lowest}β is {span.least:.3f} (pf = {number(pf, 3)}{interval}){place}.")
-    if target is not None:
-        meeting = sum(
-            int(((beta >= target) & (np.isfinite(beta) | (low >= target))).sum())
-            for beta, low in zip(
-                *(pieces(dataset.variables[n]) for n in ("beta", "beta_low" if "beta_low" in dataset else "beta")),
-                strict=True,
-            )
-        )
-        verdict = (
-            f"{meeting:,} of {size:,} designs are shown to meet"
-            if size > 1
-            else f"The design {'meets' if meeting else 'is not shown to meet'}"
-        )
-        found.sentences.append(f"{verdict} the target of β = {target:g}.")
-    found.tables += point_table(dataset, "Reliability", ["beta", "pf", "pf_low", "pf_high", "converged"])
-    if "design_point" in dataset.data_vars:
-        caption = f"Design point{at_text(dataset, span.least_at)}"
-        found.tables += point_table(dataset, caption, ["design_point", "alpha"], span.least_at)
 
 
 def _sensitivity(dataset: xr.Dataset, found: Findings) -> None:

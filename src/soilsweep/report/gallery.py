@@ -121,7 +121,9 @@ def _reliability(dataset: xr.Dataset) -> Iterator[Drawing]:
         weakest = extent(dataset, "beta").least_at
         at = {str(dim): value_at(dataset, dim, weakest) for dim in weakest}
         for state in dataset["limit_state"].values[:4] if "limit_state" in dataset.dims else [None]:
-            yield partial(uncertainty_figures.alpha_bars, dataset, at=at | ({"limit_state": state} if state else {}))
+            own = {"limit_state": state} if state else {}
+            if dataset["alpha"].isel(weakest).sel(own).notnull().any():
+                yield partial(uncertainty_figures.alpha_bars, dataset, at=at | own)
 
 
 def _sensitivity(dataset: xr.Dataset) -> Iterator[Drawing]:

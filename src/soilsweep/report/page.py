@@ -20,6 +20,7 @@ from soilsweep.report.gallery import gallery
 from soilsweep.report.reading import described, extent, number, unit_text
 from soilsweep.report.tables import Table
 from soilsweep.storage.atomic import check_writable, replacing
+from soilsweep.study.distributions import ARGUMENT_UNITS
 
 # Leaves room under 5 MB for the study's text, which is at most 1 MiB.
 FIGURE_BYTES = 3_000_000
@@ -27,6 +28,7 @@ _MOST_LISTED, _MOST_CASES, _LONGEST_STUDY = 8, 40, 200_000
 _SETTINGS = {
     "limit_state": "limit state (fails below 0)",
     "reliability_method": "reliability method",
+    "reliability_check": "checked by",
     "reliability_seed": "reliability seed",
     "target_beta": "target β",
     "sampling_method": "sampling method",
@@ -95,6 +97,24 @@ def _values(dataset: xr.Dataset, name: str) -> str:
     return f"{number(span.least, 6)} to {number(span.greatest, 6)} ({how})"
 
 
+def _rounded(text: str) -> str:
+    try:
+        return f"{float(text):.6g}"
+    except ValueError:
+        return text
+
+
+def _test_results(dataset: xr.Dataset) -> Table:
+    rows = []
+    for name, variable in described(dataset, "distributions").items():
+        if data := variable.get("data"):
+            fit = f"{data['ks_distance']:.3f} (5% point {data['ks_limit']:.3f})" if "ks_distance" in data else "–"
+            moments = [number(data[key]) for key in ("count", "mean", "std", "min", "max")]
+            rows.append([name, data["source"], *moments, variable["distribution"], fit])
+    headers = ["name", "from", "sample size", "mean", "std", "least", "greatest", "fit", "Kolmogorov-Smirnov distance"]
+    return Table("Test results", headers, rows)
+
+
 def _inputs(dataset: xr.Dataset) -> Iterator[Table]:
     def row(name: Any, attrs: Any, values: str) -> list[str]:
         meaning = attrs.get("long_name", "")
@@ -107,12 +127,11 @@ def _inputs(dataset: xr.Dataset) -> Iterator[Table]:
             dim not in numeric
         )
     for name, variable in described(dataset, "distributions").items():
-        arguments = ", ".join(
-            f"{key} {variable[key]}" for key in ("mean", "cov", "std", "mode", "min", "max") if key in variable
-        )
+        arguments = ", ".join(f"{key} {_rounded(variable[key])}" for key in ARGUMENT_UNITS if key in variable)
         cut = f"; {100 * variable['share_cut_off']:.3g}% cut off" * (variable["share_cut_off"] >= 1e-9)
         rows.append(row(name, variable["attrs"], f"{variable['distribution']}: {arguments}{cut}"))
     yield Table("Parameters", ["name", "meaning", "unit", "values"], rows)
+    yield _test_results(dataset)
     settings = [[words, str(dataset.attrs[key])] for key, words in _SETTINGS.items() if key in dataset.attrs]
     for model, description in described(dataset, "models").items():
         options = {

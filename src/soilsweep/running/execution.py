@@ -156,7 +156,9 @@ def _fingerprint(study: Study, settings: Settings) -> dict[str, str]:
             table.update(name.encode() + parameter.definition.values[:].tobytes())
     for header, label in study.labels.items():
         table.update(repr((header, label.attrs, label.values.tolist())).encode())
+    data = b"".join(own.measured.values.tobytes() for own in study.space.random.values() if own.measured)
     return {
+        "test results": hashlib.sha256(data).hexdigest(),
         "study": hashlib.sha256(study.text.encode()).hexdigest(),
         "case table": table.hexdigest(),
         "version of soilsweep": release(),

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from soilsweep.errors import Place
-from soilsweep.reading.tables import Table, read_table
+from soilsweep.reading.tables import Table
 from soilsweep.reading.terms import Terms
 from soilsweep.study.entry import Entry
 from soilsweep.study.parameters import Inputs
 from soilsweep.study.space import CASE, Parameter, Swept
-
-CASES_KEYS = ("file", "sheet", "encoding", "decimal")
+from soilsweep.study.table_key import read_table_key
 
 
 @dataclass(frozen=True)
@@ -34,13 +33,7 @@ class Cases:
 
 
 def read_cases(entry: Entry, folder: Path, terms: Terms, inputs: Inputs, may_be_blank: Collection[str]) -> Cases:
-    keys = entry.mapping(CASES_KEYS, required=("file",)) if isinstance(entry.value, dict) else {"file": entry}
-    settings = {key: value.text() for key, value in keys.items()}
-    path = folder / Path(settings.pop("file")).expanduser()
-    if not path.is_file():
-        raise entry.error(f"the case table {path} does not exist", "Give its path from the study's folder.")
-    with entry.blamed():
-        table = read_table(path, terms, **settings, may_be_blank=may_be_blank)
+    path, table = read_table_key(entry, "case table", folder, terms, may_be_blank)
 
     def own_attrs(name: str) -> dict[str, str]:
         return {"long_name": name} | ({"units": table.units[name]} if table.units.get(name) else {})

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from soilsweep.reading.units import conversion_factor, project_unit, split_quantity
 from soilsweep.study.entry import Entry, plain_number
 
-_UNITLESS_KEYS = ("num", "spacing", "distribution", "cov")
+_UNITLESS_KEYS = ("num", "spacing", "distribution", "cov", "column", "averaged_over", "fluctuation")
 # No real quantity scatters by twice its mean, but a cov in per cent without its sign does.
 _LARGEST_COV = 2.0
 
@@ -19,7 +19,8 @@ def _values(entry: Entry) -> Iterator[Entry]:
             yield from _values(item)
     elif entry.value:
         for key, item in entry.value.items():
-            yield from _values(item) if key not in _UNITLESS_KEYS else ()
+            is_table = key == "data" and not isinstance(item.value, list)
+            yield from () if key in _UNITLESS_KEYS or is_table else _values(item)
 
 
 def _written_unit(entry: Entry) -> str | None:

@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -12,27 +13,16 @@ from soilsweep.models.spec import Input
 from soilsweep.reading.names import ascii_name
 from soilsweep.reading.units import conversion_factor, fits, project_unit
 from soilsweep.study.axes import landmarks, read_list, read_range
+from soilsweep.study.distributions import ARGUMENT_UNITS, DISTRIBUTION_KEYS, random_variable
 from soilsweep.study.entry import Entry
 from soilsweep.study.expressions import CONSTANTS, Expression, parse_expression
+from soilsweep.study.measured import read_measured
 from soilsweep.study.mixed_units import stated_unit
 from soilsweep.study.space import CASE, SAMPLE, Parameter, Random, Space, Swept
 
 MAX_PARAMETERS = 500
 MAX_DIMENSIONS = 24
 _MOST_KNOWN = 2**20
-_MOMENTS = ({"mean", "cov"}, {"mean", "std"})
-# The sets of keys that define each family. min and max may be added to any, and then truncate it.
-DISTRIBUTIONS: dict[str, tuple[set[str], ...]] = {
-    "normal": _MOMENTS,
-    "lognormal": _MOMENTS,
-    "uniform": ({"min", "max"}, *_MOMENTS),
-    "triangular": ({"min", "mode", "max"}, {"min", "mean", "max"}),
-    "beta": tuple(keys | {"min", "max"} for keys in _MOMENTS),
-    "gumbel": _MOMENTS,
-    "weibull": _MOMENTS,
-    "gamma": _MOMENTS,
-}
-DISTRIBUTION_KEYS = ("mean", "cov", "std", "mode", "min", "max")
 EXPRESSION_KEYS = ("expression", "unit", "label")
 
 # The declarations of each input, one for every model that takes it.
@@ -77,7 +67,9 @@ def add_parameter(parameters: dict[str, Parameter], name: str, parameter: Parame
     parameters[name] = parameter
 
 
-def read_parameters(entries: Sequence[tuple[str, Entry]], inputs: Inputs, warnings: list[str]) -> dict[str, Parameter]:
+def read_parameters(
+    entries: Sequence[tuple[str, Entry]], inputs: Inputs, folder: Path, notes: list[str], warnings: list[str]
+) -> dict[str, Parameter]:
     parameters: dict[str, Parameter] = {}
     add = functools.partial(add_parameter, parameters)
     if len(entries) > MAX_PARAMETERS:
@@ -92,27 +84,39 @@ def read_parameters(entries: Sequence[tuple[str, Entry]], inputs: Inputs, warnin
                 "a label or a unit goes with the key `expression`", "Write {expression: qu / 3, unit: kPa}."
             )
         declared, (attrs, unit) = inputs.get(name, ()), attrs_and_unit(name, entry, inputs, warnings)
-        if not (isinstance(entry.value, dict) and entry.value.keys() & {"distribution", *DISTRIBUTION_KEYS}):
+        if not (isinstance(entry.value, dict) and entry.value.keys() & DISTRIBUTION_KEYS):
             add(name, Parameter(_definition(name, entry, unit, warnings), entry.place, attrs))
             continue
-        keys = dict(entry.mapping(("distribution", *DISTRIBUTION_KEYS), required=("distribution",)))
-        family = keys.pop("distribution").choice(DISTRIBUTIONS)
-        if not any(form <= keys.keys() <= form | {"min", "max"} for form in DISTRIBUTIONS[family]):
-            forms = ", or ".join(" and ".join(k for k in DISTRIBUTION_KEYS if k in f) for f in DISTRIBUTIONS[family])
-            raise entry.error(f"these keys do not define a {family} distribution", f"Give {forms}.")
+        keys = entry.mapping(DISTRIBUTION_KEYS, required=("distribution",))
+        measured = read_measured(name, keys, unit, declared, folder, notes, warnings) if "data" in keys else None
+        if measured and measured.unit and unit in (None, "force"):
+            attrs["units"] = measured.unit
         arguments = {}
-        for argument, value in keys.items():
-            axis = f"{name}_{argument}"
-            definition = _definition(axis, value, "1" if argument == "cov" else unit, warnings)
-            if isinstance(definition, Swept):
-                own = {"long_name": f"{argument} of {attrs['long_name']}"}
-                own |= {"units": "1"} if argument == "cov" else {k: v for k, v in attrs.items() if k == "units"}
-                add(axis, Parameter(definition, value.place, own))
-                definition = Expression.of_name(axis)
-            arguments[argument] = Expression.of_number(definition) if isinstance(definition, float) else definition
+        for key in (key for key in keys if key in ARGUMENT_UNITS):
+            own = {"long_name": f"{key.replace('_', ' ')} of {attrs['long_name']}"}
+            own |= {"units": stated} if (stated := ARGUMENT_UNITS[key] or attrs.get("units")) else {}
+            arguments[key] = argument(
+                f"{name}_{key}", keys[key], ARGUMENT_UNITS[key] or unit, own, parameters, warnings
+            )
         lows, highs = zip((-math.inf, math.inf), *(quantity.bounds for quantity in declared), strict=True)
-        add(name, Parameter(Random(family, arguments, (max(lows), min(highs))), entry.place, attrs))
+        add(name, Parameter(random_variable(entry, arguments, measured, (max(lows), min(highs))), entry.place, attrs))
     return parameters
+
+
+def argument(
+    axis: str,
+    entry: Entry,
+    unit: str | None,
+    attrs: dict[str, str],
+    parameters: dict[str, Parameter],
+    warnings: list[str],
+) -> Expression:
+    """A number or an expression within a distribution or a correlation. A sweep is added to `parameters` as `axis`."""
+    definition = _definition(axis, entry, unit, warnings)
+    if isinstance(definition, Swept):
+        add_parameter(parameters, axis, Parameter(definition, entry.place, attrs))
+        return Expression.of_name(axis)
+    return Expression.of_number(definition) if isinstance(definition, float) else definition
 
 
 def _definition(name: str, entry: Entry, unit: str | None, warnings: list[str]) -> float | Swept | Expression:

@@ -21,11 +21,11 @@ from soilsweep.study.network import Network
 from soilsweep.study.ordering import computing_order
 from soilsweep.study.outputs import is_formula, loose_ends, misspelt_inputs, refuse_unused, stored_outputs
 from soilsweep.study.own_theories import read_theories
-from soilsweep.study.parameters import add_parameter, build_space, check_inputs, read_parameters
+from soilsweep.study.parameters import add_parameter, argument, build_space, check_inputs, read_parameters
 from soilsweep.study.rows import ModelOptions, option_headers, read_row_options
 from soilsweep.study.scenarios import read_scenarios
 from soilsweep.study.sections import BLOCKS, read_block, read_names
-from soilsweep.study.space import SCENARIO, Parameter, Space
+from soilsweep.study.space import SCENARIO, Parameter, Random, Space
 from soilsweep.study.study import Study
 from soilsweep.study.vocabulary import input_terms
 
@@ -130,7 +130,9 @@ class Reader:
         """Those of `parameters`, of the models' own `inputs`, and of `scenarios`."""
         entries = [*self._entry("parameters").mapping().items()]
         entries += [item for block in self.models for item in block.definitions.items()]
-        parameters = read_parameters(entries, self.inputs, self.warnings)
+        parameters = read_parameters(entries, self.inputs, self.folder, self.notes, self.warnings)
+        if "correlation" in self.blocks:
+            self._read_coefficients(parameters)
         if "scenarios" in self.keys:
             self.labels[SCENARIO], own = read_scenarios(self.keys["scenarios"], self.inputs, self.warnings)
             for name, parameter in own.items():
@@ -139,6 +141,22 @@ class Reader:
             mend = "Add one, such as `models: {wall: {theory: reflected}}`, or an expression to compute."
             raise self._entry("models").error("the study names no model", mend)
         return parameters
+
+    def _read_coefficients(self, parameters: dict[str, Parameter]) -> None:
+        """Each of a correlated pair depends on whatever their coefficient does."""
+        pairs = []
+        for *names, entry in self.blocks["correlation"].pairs:
+            attrs = {"long_name": f"correlation of {' and '.join(names)}", "units": "1"}
+            coefficient = argument("_".join([*names, "correlation"]), entry, "1", attrs, parameters, self.warnings)
+            pairs.append((*names, coefficient))
+            random = {name: p.definition for name, p in parameters.items() if isinstance(p.definition, Random)}
+            for name in names:
+                if name not in random:
+                    cause = f"{name!r} is not a random variable"
+                    raise self.entries["correlation.pairs"].error(cause, suggest(name, random))
+                tied = replace(random[name], coefficients=(*random[name].coefficients, coefficient))
+                parameters[name] = replace(parameters[name], definition=tied)
+        self.blocks["correlation"] = replace(self.blocks["correlation"], pairs=tuple(pairs))
 
     def _terms(self, parameters: Mapping[str, Parameter], in_expressions: list[str], is_theory: bool) -> Terms:
         own = {name: Term(set_by_study=name in parameters) for name in in_expressions}

@@ -11,22 +11,22 @@ from soilsweep.models.spec import EITHER_FORCE
 from soilsweep.models.usual import unusual
 from soilsweep.study.angles import DEGREES, Angle, check_angles
 from soilsweep.study.dimensions import Dimension, dimension_of
+from soilsweep.study.distributions import ARGUMENT_UNITS
 from soilsweep.study.expressions import Expression
 from soilsweep.study.parameters import Inputs, known_values
 from soilsweep.study.signs import Sign, sign_of
-from soilsweep.study.space import Parameter, Random, Space
+from soilsweep.study.space import POSITIVE_FAMILIES, Parameter, Random, Space
 
 # An expression of the analyses, and where it stands.
 Placed = tuple[Expression, Place]
 # All of a study's, each after those that it uses.
 Parameters = Mapping[str, Parameter]
-_NEVER_NEGATIVE = ("lognormal", "weibull", "gamma")
 
 
 def _expressions(parameter: Parameter) -> dict[str, Expression]:
     """Those that give a parameter's value, by their key if it is a distribution."""
     if isinstance(parameter.definition, Random):
-        return {key: argument for key, argument in parameter.definition.arguments.items() if key != "cov"}
+        return {key: own for key, own in parameter.definition.arguments.items() if not ARGUMENT_UNITS[key]}
     written = parameter.definition if isinstance(parameter.definition, Expression) else parameter.folded
     return {"": written} if written else {}
 
@@ -162,6 +162,7 @@ def _sign(space: Space, name: str, signs: Mapping[str, Sign]) -> Sign:
         return Sign.NEVER_NEGATIVE if is_positive else Sign.ANY
     least = definition.arguments.get("min", Expression.of_number(-math.inf))
     is_cut = least.term >= 0 if isinstance(least.term, float) else sign_of(least, signs) == Sign.NEVER_NEGATIVE
-    if definition.family in _NEVER_NEGATIVE or definition.bounds[0] >= 0 or is_cut:
+    is_shifted = definition.family == "exponential" and definition.arguments.keys() & {"cov", "std"}
+    if (definition.family in POSITIVE_FAMILIES and not is_shifted) or definition.bounds[0] >= 0 or is_cut:
         return Sign.NEVER_NEGATIVE
     return Sign.USUALLY_POSITIVE if is_positive else Sign.ANY

@@ -5,9 +5,10 @@ from typing import Any
 
 from soilsweep.models import MODELS
 from soilsweep.models.spec import Input, Model
-from soilsweep.study.cases import CASES_KEYS
-from soilsweep.study.parameters import DISTRIBUTION_KEYS, DISTRIBUTIONS, EXPRESSION_KEYS
+from soilsweep.study.distributions import ARGUMENT_UNITS, DISTRIBUTIONS
+from soilsweep.study.parameters import EXPRESSION_KEYS
 from soilsweep.study.sections import BLOCKS
+from soilsweep.study.table_key import TABLE_KEYS
 
 Schema = dict[str, Any]
 _SCALAR = {"type": ["number", "string"]}
@@ -54,9 +55,10 @@ def study_schema() -> Schema:
     swept_range = _object(numbers | {"spacing": {"enum": ["linear", "log"]}}, ("start", "stop"))
     swept_range["oneOf"] = [{"required": ["step"]}, {"required": ["num"]}]
     certain = {"$ref": "#/definitions/certain"}
-    random = _object(
-        {"distribution": {"enum": list(DISTRIBUTIONS)}} | dict.fromkeys(DISTRIBUTION_KEYS, certain), ("distribution",)
-    )
+    table = [{"type": "string"}, _object(dict.fromkeys(TABLE_KEYS, _SCALAR), ("file",))]
+    random: Schema = {"distribution": {"enum": list(DISTRIBUTIONS)}, **dict.fromkeys(ARGUMENT_UNITS, certain)}
+    random |= {"data": {"anyOf": [*table, {"type": "array", "items": _SCALAR}]}, "column": _SCALAR}
+    random = _object(random, ("distribution",))
     # Where two models take one input, the first declares the wider range.
     inputs = {quantity.name: _input(quantity) for model in reversed(MODELS.values()) for quantity in model.inputs}
     outputs = sorted({name for model in MODELS.values() for name in (*model.output_by_name, model.status)})
@@ -80,7 +82,7 @@ def study_schema() -> Schema:
             "properties": inputs,
             "additionalProperties": {"$ref": "#/definitions/parameter"},
         },
-        "cases": {"anyOf": [{"type": "string"}, _object(dict.fromkeys(CASES_KEYS, _SCALAR), ("file",))]},
+        "cases": {"anyOf": table},
         "scenarios": {
             "description": "Named load cases or sets of partial factors, each of which sets the same names.",
             "type": "object",

@@ -83,7 +83,7 @@ def _limit_states(entry: Entry) -> dict[str, Expression]:
     return states
 
 
-def _pairs(entry: Entry) -> tuple[tuple[str, str, float], ...]:
+def _pairs(entry: Entry) -> tuple[tuple[str, str, Entry], ...]:
     pairs = {}
     for item in entry.items():
         if len(item.items()) != 3:
@@ -92,10 +92,7 @@ def _pairs(entry: Entry) -> tuple[tuple[str, str, float], ...]:
         names = frozenset((_name(first), _name(second)))
         if len(names) < 2 or names in pairs:
             raise item.error(f"the pair {_name(first)}, {_name(second)} repeats a name or a pair", "Remove it.")
-        if not abs(value.number()) < 1:
-            cause = f"{value.text()} cannot be the correlation of {_name(first)} and {_name(second)}"
-            raise item.error(cause, "Give one above -1 and below 1, or tie the two with an expression.")
-        pairs[names] = (_name(first), _name(second), value.number())
+        pairs[names] = (_name(first), _name(second), value)
     return tuple(pairs.values())
 
 
@@ -106,8 +103,9 @@ def _compression(entry: Entry) -> int:
 
 @dataclass(frozen=True)
 class Correlation:
-    pairs: tuple[tuple[str, str, float], ...] = key(
-        "[name, name, coefficient] for each correlated pair.",
+    # A coefficient may add a dimension, so it becomes an expression only when the parameters are read.
+    pairs: tuple[tuple[str, str, Any], ...] = key(
+        "[name, name, coefficient] for each correlated pair. A coefficient may be swept, or an expression.",
         _pairs,
         {"type": "array", "items": {"type": "array", "minItems": 3, "maxItems": 3}},
     )
@@ -135,8 +133,10 @@ class Reliability:
         _limit_states,
         {"type": ["string", "array", "object"]},
     )
-    method: str = _choice("How pf is found.", "monte_carlo", "form", "sorm", "importance")
-    samples: int | None = _whole("Samples at each point, or the most when target_cov is set.", 2, MAX_SAMPLES)
+    method: str = _choice("How pf is found.", "monte_carlo", "form", "sorm", "importance", "subset")
+    samples: int | None = _whole(
+        "Samples at each point, or in each level for subset; the most when target_cov is set.", 2, MAX_SAMPLES
+    )
     seed: int | None = _seed()
     target_cov: float | None = key(
         "Stop at this coefficient of variation of pf.", _between(0, 1), {"type": "number"}, None
@@ -165,6 +165,7 @@ class Sensitivity:
     output: Expression = key("An output, or an expression of outputs.", read_expression, {"type": "string"})
     method: str = _choice("Which measure of influence.", "sobol", "morris", "local")
     samples: int | None = _whole("Base samples for sobol; trajectories for morris.", 2, 2**32)
+    levels: int | None = _whole("For morris: the quantiles that each variable may take. By default, any.", 2, 10**6)
     step: float | None = key("The share by which local moves each parameter.", _between(0, 1), _NUMBER, None)
     seed: int | None = _seed()
 

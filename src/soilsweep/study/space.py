@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from soilsweep.study.axes import Axis, Range
 from soilsweep.study.expressions import Expression
 
 CASE, SAMPLE, SCENARIO = "case", "sample", "scenario"
+POSITIVE_FAMILIES = ("lognormal", "weibull", "gamma", "exponential")
 # A block of the grid: the part of each dimension that it covers, in the order of its axes.
 Region = Mapping[str, slice]
 
@@ -29,12 +31,24 @@ class Swept:
 
 
 @dataclass(frozen=True)
+class Measured:
+    """Test results, in rising order."""
+
+    values: np.ndarray
+    source: str
+    file: Path | None = None
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
 class Random:
-    """`bounds` are the valid range of the model input that it feeds."""
+    """`bounds` are the valid range of the model input that it feeds. `coefficients` are those of its correlations."""
 
     family: str
     arguments: Mapping[str, Expression]
     bounds: tuple[float, float]
+    measured: Measured | None = None
+    coefficients: tuple[Expression, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,7 +62,8 @@ class Parameter:
     @property
     def uses(self) -> tuple[str, ...]:
         if isinstance(self.definition, Random):
-            return tuple(name for argument in self.definition.arguments.values() for name in argument.names)
+            expressions = (*self.definition.arguments.values(), *self.definition.coefficients)
+            return tuple(name for expression in expressions for name in expression.names)
         written = self.definition if isinstance(self.definition, Expression) else self.folded
         return written.names if written else ()
 

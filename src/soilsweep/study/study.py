@@ -46,9 +46,10 @@ class Study:
 
     @property
     def files(self) -> list[Path]:
-        """The study's own file and its case table."""
+        """The study's own file and the tables that it reads."""
         places = (*self.places.values(), *(parameter.place for parameter in self.space.parameters.values()))
-        return [Path(place.file) for place in places if place.file]
+        data = [own.measured.file for own in self.space.random.values() if own.measured and own.measured.file]
+        return [*(Path(place.file) for place in places if place.file), *data]
 
     def name_taken(self, name: str) -> InputError:
         place = self.parameters[name].place if name in self.parameters else None

@@ -7,19 +7,39 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from soilsweep.analysis.design_point import DesignPoints, Margin
+from soilsweep.analysis.reliability.descent import DesignPoints, dot
+from soilsweep.analysis.reliability.margins import Margin
 
-_DIFFERENCE = 1e-2
+_DIFFERENCE, _ACROSS_KINK = 1e-2, 1.0
+# A β whose pf is exactly zero.
+_SAFE = 40.0
 
 
 def curvatures(margin: Margin, points: DesignPoints, step: float | None = None) -> np.ndarray:
-    """Of the limit state at each design point, [row, principal direction]. Positive shrinks the failure domain."""
+    """Of the limit state at each design point, [row, principal direction]. Positive shrinks the failure domain.
+
+    A kink has no curvature but what the step makes of it, so there the paraboloid is fitted over a whole standard
+    deviation. A cliff, or a surface with no value beside it, is taken for a plane.
+    """
     variables, count = points.alpha.shape
+    found, rows = np.zeros((count, variables - 1)), np.flatnonzero(~np.isnan(points.slope))
+    if variables == 1:
+        return found
     # A second difference needs a longer step than a first.
-    step = math.sqrt(step) if step and step > _DIFFERENCE**2 else _DIFFERENCE
-    found = np.full((count, variables - 1), np.nan)
-    rows = np.flatnonzero(points.converged)
-    if variables == 1 or not rows.size:
+    found[rows] = _by_differences(margin, points, rows, max(math.sqrt(step or 0), _DIFFERENCE))
+    curved = np.flatnonzero(np.abs(found).max(axis=1) > 0.1) if not step else rows[:0]
+    at_kink = np.zeros(len(curved), bool)
+    for longer in (4 * _DIFFERENCE, 16 * _DIFFERENCE):
+        change = np.abs(_by_differences(margin, points, curved, longer) - found[curved]).max(axis=1)
+        at_kink |= change > 0.3 * np.abs(found[curved]).max(axis=1)
+    found[curved[at_kink]] = _by_differences(margin, points, curved[at_kink], _ACROSS_KINK)
+    return found
+
+
+def _by_differences(margin: Margin, points: DesignPoints, rows: np.ndarray, step: float) -> np.ndarray:
+    variables = len(points.alpha)
+    found = np.zeros((len(rows), variables - 1))
+    if not rows.size:
         return found
     tangents = np.linalg.qr(points.alpha.T[rows, :, None], mode="complete")[0][:, :, 1:]
     i, j = np.triu_indices(variables - 1)
@@ -32,7 +52,7 @@ def curvatures(margin: Margin, points: DesignPoints, step: float | None = None) 
     hessian = np.zeros((len(rows), variables - 1, variables - 1))
     hessian[:, j, i] = 2 * along - (diagonal[:, i] + diagonal[:, j]) / 2
     finite = np.isfinite(along).all(axis=1)
-    found[rows[finite]] = np.linalg.eigvalsh(hessian[finite])
+    found[finite] = np.linalg.eigvalsh(hessian[finite])
     return found
 
 
@@ -64,14 +84,15 @@ def both_fail(first: np.ndarray, second: np.ndarray, correlation: np.ndarray) ->
     return np.asarray(np.clip(joint, 0, special.ndtr(np.minimum(h, k))))
 
 
-def series_beta(betas: Sequence[np.ndarray], points: Sequence[DesignPoints]) -> np.ndarray:
-    """Ditlevsen's upper bound on pf, as a β. It is exact for two plane limit states."""
+def series_beta(betas: Sequence[np.ndarray], alphas: Sequence[np.ndarray]) -> np.ndarray:
+    """Ditlevsen's upper bound on the pf of any of several planes, as a β. It is exact for two. An absent one has ∞."""
     if len(betas) == 1:
         return betas[0]
-    order = np.argsort(betas, axis=0)
+    order = np.argsort(betas, axis=0, kind="stable")
     beta = np.take_along_axis(np.array(betas), order, axis=0)
-    alpha = np.take_along_axis(np.array([point.alpha for point in points]), order[:, None], axis=0)
-    overlap = np.zeros_like(beta)
+    alpha = np.take_along_axis(np.nan_to_num(np.array(alphas)), order[:, None], axis=0)
+    near, overlap = np.minimum(beta, _SAFE), np.zeros_like(beta)
     for i, j in itertools.combinations(range(len(beta)), 2):
-        overlap[j] = np.maximum(overlap[j], both_fail(beta[i], beta[j], np.asarray(sum(alpha[i] * alpha[j]))))
-    return np.asarray(-special.ndtri(np.minimum(sum(special.ndtr(-beta) - overlap), 1.0)))
+        overlap[j] = np.maximum(overlap[j], both_fail(near[i], near[j], dot(alpha[i], alpha[j])))
+    combined = -special.ndtri(np.minimum(sum(special.ndtr(-near) - overlap), 1.0))
+    return np.where((beta[1] == np.inf) & ~np.isnan(combined), beta[0], combined)

@@ -6,7 +6,8 @@ import numpy as np
 
 from soilsweep.analysis.crossing import FOUND, MET_EVERYWHERE, NEVER_MET, OUTCOMES, UNRESOLVED, bracket, not_found
 from soilsweep.analysis.designs import Designs
-from soilsweep.analysis.form import Form
+from soilsweep.analysis.reliability.form import Form
+from soilsweep.analysis.reliability.margins import LimitStates
 from soilsweep.analysis.response import Analysis
 from soilsweep.engine.blocks import Blocks, shape_of
 from soilsweep.engine.phase import Part, Phase, Sink, Totals, Variable, Write
@@ -40,7 +41,7 @@ class Sizing(Phase):
         if "beta_low" in self._analysis.variables:
             # With no failures among the samples, all that is known is the interval.
             bound = sink.read("beta_low", region)
-            beta = np.where(beta == np.inf, np.where(bound >= self._target, bound, np.nan), beta)
+            beta = np.where(~(beta < np.inf), np.where(bound >= self._target, bound, np.nan), beta)
         axis = grid.space.axis(self._name)[:]
         order = np.argsort(axis)
         excess = np.moveaxis(beta, grid.dims.index(self._name), -1)[..., order] - self._target
@@ -71,7 +72,7 @@ class Sizing(Phase):
             own = slice(k * count, (k + 1) * count)
             value = np.where(np.isnan(trial[own]), ends[0, own], trial[own]).reshape(*shape, 1)
             designs = Designs.of(grid.space, grid.correlation, grid.given(region) | {self._name: value})
-            gap[own] = self._form.analyse(designs.flat(shape), response, count)[0]["beta"] - self._target
+            gap[own] = self._form.analyse(LimitStates(designs.flat(shape), response, count))[0]["beta"] - self._target
         rows = np.flatnonzero(np.isfinite(gap) & np.isfinite(trial) & (np.abs(gaps).min(axis=0) > 1e-9))
         side = (gap[rows] >= 0).astype(int)
         shrink = 1 - gap[rows] / gaps[side, rows]

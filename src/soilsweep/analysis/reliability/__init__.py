@@ -1,0 +1,1 @@
+"""Probabilities of failure, by approximation about design points and by sampling."""

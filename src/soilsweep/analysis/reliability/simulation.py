@@ -1,0 +1,105 @@
+"""What the sampled methods share, and plain Monte Carlo."""
+
+import functools
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from soilsweep.analysis.reliability.margins import UNDEFINED
+from soilsweep.analysis.reliability.weighted import cov_of
+from soilsweep.analysis.response import Analysis, Grid
+from soilsweep.analysis.streams import CHUNK, Stream
+from soilsweep.engine.blocks import BLOCK_CASES, shape_of
+from soilsweep.engine.phase import Part, Sink, Totals
+from soilsweep.study.sections import Reliability
+
+NO_FAILURES = "No sample failed for {} of the designs. Their pf is not 0, but below pf_high."
+_TOO_FEW = "target_cov was not reached for {} of the designs. Raise samples, or use another method."
+
+
+def none_in(samples: int) -> float:
+    """The upper end of Clopper and Pearson's 95% interval, for an event that none of the samples showed."""
+    return -math.expm1(math.log(0.025) / samples)
+
+
+def _failed(margins: Sequence[np.ndarray], counts: Counter[str]) -> np.ndarray:
+    """A series system fails with its weakest member. NaN is never taken for safe."""
+    least = functools.reduce(np.minimum, margins)
+    failed = ~(least >= 0)
+    if np.isnan(least.min(initial=0)):
+        counts[UNDEFINED] += int(np.isnan(least).sum())
+    return failed
+
+
+class Sampled(Analysis):
+    """Totals are the count of samples, the sum of their weights in failure, and the sum of its squares."""
+
+    settings: Reliability
+    # The totals that add up from step to step.
+    added: tuple[str, ...] = ("samples", "sum", "squares")
+
+    def declare_estimate(self, draws: int, per_step: int) -> None:
+        self._draws, self._per_step, self.steps = draws, per_step, math.ceil(draws / per_step)
+        self.target_cov = self.settings.target_cov
+        self.declare("pf", "probability of failure", "p_f")
+        self.declare("beta", "reliability index", "β")
+        for end, word in (("low", "lower"), ("high", "upper")):
+            self.declare(f"pf_{end}", f"{word} end of the 95% interval of pf", "p_f")
+            self.declare(f"beta_{end}", f"{word} end of the 95% interval of beta", "β")
+        self.declare("samples_used", "samples behind pf", dtype=np.int64)
+
+    def span(self, step: int) -> tuple[int, int]:
+        return step * self._per_step, min((step + 1) * self._per_step, self._draws)
+
+    def precise(self, totals: Totals) -> np.ndarray:
+        return np.asarray(cov_of(totals) <= (self.target_cov or -1))
+
+    def combine(self, earlier: Totals, later: Totals) -> Totals:
+        # Each design stops on its own, so that its result does not depend on its neighbours in the block.
+        going = ~self.precise(earlier)
+        return earlier | {name: earlier[name] + going * later[name] for name in self.added}
+
+    def enough(self, totals: Totals) -> bool:
+        return bool(self.precise(totals).all())
+
+    def conclude(
+        self, group: int, totals: Totals, pf: np.ndarray, low: np.ndarray, high: np.ndarray, used: np.ndarray
+    ) -> Part:
+        results = {**totals, "pf": pf, "pf_low": low, "pf_high": high, "samples_used": used}
+        results |= {name: -special.ndtri(p) for name, p in (("beta", pf), ("beta_low", high), ("beta_high", low))}
+        imprecise = int((~self.precise(totals)).sum()) if self.settings.target_cov else 0
+        return Part(self.writes(group, results), counts=+Counter({_TOO_FEW: imprecise}))
+
+
+class MonteCarlo(Sampled):
+    def __init__(self, grid: Grid, settings: Reliability, seed: int, block_size: int | None) -> None:
+        room, samples = max(BLOCK_CASES / grid.cost / CHUNK, 1), settings.samples or 10**6
+        super().__init__(grid, "reliability", room, block_size)
+        self.settings, self.stream, self.cases = settings, Stream(seed, len(grid.random), samples), grid.count * samples
+        self.declare_estimate(samples, CHUNK * (4 if settings.target_cov or grid.cost > 50 else 32))
+
+    def compute(self, group: int, step: int) -> Part:
+        shape, (start, stop) = shape_of(self.blocks[group]), self.span(step)
+        designs, counts = self.grid.designs(self.blocks[group]), Counter[str]()
+        failures = np.zeros((len(self.grid.responses), math.prod(shape)), np.int64)
+        batch = CHUNK * max(8 // math.prod(shape), 1)
+        for first in range(start, stop, batch):
+            u = self.stream.normals(first, min(first + batch, stop))
+            values = designs.at(u)
+            for row, response in zip(failures, self.grid.responses, strict=True):
+                failed = _failed(response(values, (*shape, u.shape[1]), counts), counts)
+                row += [np.count_nonzero(design) for design in failed.reshape(len(row), -1)]
+        totals = {"samples": np.full_like(failures, stop - start), "sum": failures, "squares": failures}
+        return Part(totals=totals, counts=counts)
+
+    def finish(self, group: int, totals: Totals, sink: Sink) -> Part:
+        """The interval is Clopper and Pearson's."""
+        failures, samples = totals["sum"], totals["samples"]
+        low = np.where(failures > 0, special.betaincinv(failures, samples - failures + 1, 0.025), 0.0)
+        high = np.where(failures < samples, special.betaincinv(failures + 1, samples - failures, 0.975), 1.0)
+        part = self.conclude(group, totals, failures / samples, low, high, samples)
+        part.counts += Counter({NO_FAILURES: int((failures == 0).sum())})
+        return part

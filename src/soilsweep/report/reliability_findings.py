@@ -1,0 +1,76 @@
+"""What a reliability analysis shows, in sentences and small tables."""
+
+import numpy as np
+import xarray as xr
+
+from soilsweep.report.reading import Extent, extent, number, pieces, quantity, value_at
+from soilsweep.report.tables import Findings, at_text, point_table
+
+_OUTCOMES = {
+    "met_everywhere": "is met by every {} of the sweep",
+    "never_met": "is met by no {} of the sweep",
+    "unresolved": "needs a {} that is unknown, since β is",
+}
+
+
+def reliability_findings(dataset: xr.Dataset, found: Findings) -> None:
+    span = extent(dataset, "beta")
+    if not span.count:
+        found.sentences.append("No design has a reliability index: see the warnings.")
+        return
+    if (required := f"{dataset.attrs.get('solve_for')}_required") in dataset:
+        found.sentences += _sizes(dataset, required)
+        caption = f"Size for β = {dataset.attrs['target_beta']:g}"
+        found.tables += point_table(dataset, caption, [required, f"{required}_status"])
+    found.sentences.append(_weakest(dataset, span))
+    if "target_beta" in dataset.attrs:
+        found.sentences.append(_verdict(dataset, dataset.attrs["target_beta"]))
+    several = "design_points" in dataset and bool(extent(dataset, "design_points").greatest > 1)
+    columns = ["beta", "pf", "pf_low", "pf_high", "converged", *["design_points"] * several]
+    found.tables += point_table(dataset, "Reliability", columns)
+    if "design_point" in dataset.data_vars:
+        caption = f"{'Nearest design' if several else 'Design'} point{at_text(dataset, span.least_at)}"
+        found.tables += point_table(dataset, caption, ["design_point", "alpha"], span.least_at)
+
+
+def _sizes(dataset: xr.Dataset, required: str) -> list[str]:
+    name, status = dataset.attrs["solve_for"], dataset.variables[f"{required}_status"]
+    sizes, meanings = extent(dataset, required), status.attrs["flag_meanings"].split()
+    ends = dict.fromkeys(quantity(value, dataset[required].attrs) for value in (sizes.least, sizes.greatest))
+    words = {"found": f"needs {{}} = {' to '.join(ends)}"} | _OUTCOMES
+    counts = np.sum([np.bincount(piece, minlength=len(meanings)) for piece in pieces(status)], axis=0)
+    return [
+        f"β = {dataset.attrs['target_beta']:g} {words[meaning].replace('{}', name)}"
+        + f", in {count:,} of {status.size:,} cases" * int(count < status.size)
+        + "."
+        for meaning, count in zip(meanings, counts, strict=True)
+        if count
+    ]
+
+
+def _weakest(dataset: xr.Dataset, span: Extent) -> str:
+    pf = value_at(dataset, "pf", span.least_at)
+    if pf == 0 and "pf_high" in dataset:
+        highest, least = number(extent(dataset, "pf_high").greatest, 3), extent(dataset, "beta_low").least
+        return f"No sample failed: with 95% confidence, pf is below {highest} and β above {least:.2f}."
+    ends = dict.fromkeys(number(value_at(dataset, n, span.least_at), 3) for n in ("pf_low", "pf_high") if n in dataset)
+    interval = f", 95% interval {' to '.join(ends)}" * bool(ends)
+    size = dataset["beta"].size
+    lowest = f"The lowest {'known ' * (span.count < size)}" * (size > 1)
+    return f"{lowest}β is {span.least:.3f} (pf = {number(pf, 3)}{interval}){at_text(dataset, span.least_at)}."
+
+
+def _verdict(dataset: xr.Dataset, target: float) -> str:
+    size, meeting, missing = dataset["beta"].size, 0, 0
+    bound = dataset.variables["beta_low" if "beta_low" in dataset else "beta"]
+    for beta, low in zip(pieces(dataset.variables["beta"]), pieces(bound), strict=True):
+        # With no failure among the samples, only the interval tells.
+        meeting += int((np.where(beta < np.inf, beta, low) >= target).sum())
+        missing += int((beta < target).sum())
+    goal = f"the target of β = {target:g}"
+    if size == 1:
+        return f"The design {'meets' if meeting else 'misses' if missing else 'is not known to meet or miss'} {goal}."
+    unknown = size - meeting - missing
+    return f"{meeting:,} of {size:,} designs are shown to meet {goal}." + f" For {unknown:,} it is unknown." * (
+        unknown > 0
+    )

@@ -1,0 +1,53 @@
+"""The keys of a random parameter."""
+
+import math
+from collections.abc import Mapping
+
+from soilsweep.study.entry import Entry
+from soilsweep.study.expressions import Expression
+from soilsweep.study.measured import fitted_arguments
+from soilsweep.study.space import Measured, Random
+
+_MOMENTS = ({"mean", "cov"}, {"mean", "std"})
+# The sets of keys that define each family. min and max may be added to any, and then truncate it.
+DISTRIBUTIONS: dict[str, tuple[set[str], ...]] = {
+    "normal": _MOMENTS,
+    "lognormal": _MOMENTS,
+    "uniform": ({"min", "max"}, *_MOMENTS),
+    "triangular": ({"min", "mode", "max"}, {"min", "mean", "max"}),
+    "beta": tuple(keys | {"min", "max"} for keys in _MOMENTS),
+    "gumbel": _MOMENTS,
+    "weibull": _MOMENTS,
+    "gamma": _MOMENTS,
+    "exponential": ({"mean"}, *_MOMENTS),
+    "empirical": ({"mean"},),
+}
+AVERAGING = ("averaged_over", "fluctuation")
+# Those that hold a number, a sweep or an expression. The first have the variable's own unit.
+ARGUMENT_UNITS = dict.fromkeys(("mean", "cov", "std", "mode", "min", "max")) | {"cov": "1"}
+ARGUMENT_UNITS |= dict.fromkeys(AVERAGING, "m")
+DISTRIBUTION_KEYS = ("distribution", *ARGUMENT_UNITS, "data", "column")
+
+
+def random_variable(
+    entry: Entry, arguments: Mapping[str, Expression], measured: Measured | None, bounds: tuple[float, float]
+) -> Random:
+    keys = entry.mapping()
+    family = keys["distribution"].choice(DISTRIBUTIONS)
+    if len(arguments.keys() & AVERAGING) == 1:
+        mend = "Give the length of the average, and the soil's scale of fluctuation in that direction."
+        raise entry.error("averaged_over and fluctuation go together", mend)
+    if measured is None and (family == "empirical" or "column" in keys):
+        raise entry.error("the key 'data' is missing", "Name the file of test results, or list them.")
+    if measured is not None:
+        from_data = {"mean", "mode"} | ({"cov", "std", "min", "max"} if family == "empirical" else set())
+        for key in arguments.keys() & from_data:
+            raise keys[key].error(f"the data decide the {key}", f"Remove `{key}` or `data`.")
+        given = {key: own.term if isinstance(own.term, float) else math.nan for key, own in arguments.items()}
+        with keys["data"].blamed():
+            fitted = fitted_arguments(family, measured.values, given, bounds)
+        arguments = {**{key: Expression.of_number(value) for key, value in fitted.items()}, **arguments}
+    if not any(form <= arguments.keys() <= form | {"min", "max", *AVERAGING} for form in DISTRIBUTIONS[family]):
+        forms = ", or ".join(" and ".join(key for key in ARGUMENT_UNITS if key in f) for f in DISTRIBUTIONS[family])
+        raise entry.error(f"these keys do not define a {family} distribution", f"Give {forms}, or data.")
+    return Random(family, arguments, bounds, measured)

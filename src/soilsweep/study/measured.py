@@ -1,0 +1,106 @@
+"""Reads the test results behind a distribution, and gives the arguments that fit them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from soilsweep.errors import InputError, Place
+from soilsweep.models.spec import Input
+from soilsweep.reading.names import ascii_name
+from soilsweep.reading.tables.headings import read_heading
+from soilsweep.reading.terms import Term, Terms
+from soilsweep.study.entry import Entry
+from soilsweep.study.space import POSITIVE_FAMILIES, Measured
+from soilsweep.study.table_key import read_table_key
+from soilsweep.study.vocabulary import input_terms
+
+_LEAST_RESULTS = 3
+
+
+def read_measured(
+    name: str,
+    keys: Mapping[str, Entry],
+    unit: str | None,
+    declared: Sequence[Input],
+    folder: Path,
+    notes: list[str],
+    warnings: list[str],
+) -> Measured:
+    """From `data`, which is a list of numbers or a table, and `column`."""
+    data = keys["data"]
+    if isinstance(data.value, list):
+        if "column" in keys:
+            raise keys["column"].error("a list of results has no columns", "Remove `column`.")
+        measured = Measured(np.array([item.number(unit) for item in data.items()]), "the study")
+        places = [item.place for item in data.items()]
+    else:
+        # The unit in a header belongs to the file, and is converted from there.
+        column = read_heading(keys["column"].text(), Terms({})).name if "column" in keys else name
+        is_input = bool(declared) and ascii_name(column) == name
+        terms = input_terms({name: declared[0]}) if is_input else {column: Term(unit, required=True)}
+        measured, places = _from_table(data, folder, Terms(terms), notes, warnings)
+    for row in np.flatnonzero(~np.isfinite(measured.values))[:1]:
+        raise InputError(f"a result for {name} is not a finite number", "Remove it.", places[row])
+    for quantity in declared:
+        for row in np.flatnonzero(quantity.impossible(measured.values))[:1]:
+            raise quantity.refusal(measured.values[row]).at(places[row])
+    if len(measured.values) < _LEAST_RESULTS:
+        cause = f"{name} has {len(measured.values)} result(s), which show no distribution"
+        raise data.error(cause, f"Give at least {_LEAST_RESULTS}, or a mean and a cov from experience.")
+    return replace(measured, values=np.sort(measured.values))
+
+
+def _from_table(
+    entry: Entry, folder: Path, terms: Terms, notes: list[str], warnings: list[str]
+) -> tuple[Measured, list[Place]]:
+    (column,) = terms.by_name
+    try:
+        path, table = read_table_key(entry, "table of results", folder, terms, may_be_blank=[column])
+    except InputError as error:
+        if not error.cause.startswith("no row names"):
+            raise
+        mend = "Set `column` to the header above the results."
+        raise InputError(f"no column is headed {column!r}", mend, error.place) from None
+    if column not in table.numbers:
+        raise entry.error(f"{path.name} has no column of numbers headed {column!r}", "Set `column` to its header.")
+    values = table.numbers[column]
+    is_given = ~np.isnan(values)
+    if not is_given.all():
+        blank = f"{np.count_nonzero(~is_given)} row(s), from line {table.lines[is_given.argmin()]}"
+        table.notes.append(f"{column} is blank in {blank}, which are no results")
+    # A row of a schedule may be called "mean". Among test results, it is no test.
+    for note in (note for note in table.notes if note.endswith("is read as a case")):
+        table.warnings.append(note.replace("a case", "a result"))
+    notes += [f"{path.name}: {note}." for note in table.notes if not note.startswith(("carried as", "line "))]
+    warnings += [f"{path.name}: {warning}." for warning in table.warnings]
+    places = [Place(str(path), int(line), key=f"column {column}") for line in table.lines[is_given]]
+    return Measured(values[is_given], f"{path.name}, column {column}", path, table.units.get(column)), places
+
+
+def fitted_arguments(
+    family: str, values: np.ndarray, given: Mapping[str, float], bounds: tuple[float, float]
+) -> dict[str, float]:
+    """By the method of moments. `given` are the arguments that the study sets, NaN where they are not numbers."""
+    mean, count, spread = float(values.mean()), len(values), float(np.ptp(values))
+    if family in POSITIVE_FAMILIES and values[0] < 0:
+        raise InputError(f"a {family} variable cannot be {values[0]:g}, as a result is", "Choose another family.")
+    if values[0] < given.get("min", -math.inf) or values[-1] > given.get("max", math.inf):
+        raise InputError(f"the results, from {values[0]:g} to {values[-1]:g}, exceed min or max", "Widen them.")
+    has_spread = bool(given.keys() & {"cov", "std"})
+    if not spread and not has_spread:
+        raise InputError(f"every result is {mean:g}", "For a certain value give a plain number, or add a cov.")
+    # A sample never reaches the ends of its distribution. These are about the expected gaps.
+    gap = spread / (count - 1 if family == "uniform" else math.sqrt(count))
+    ends = {"min": max(float(values[0]) - gap, bounds[0]), "max": min(float(values[-1]) + gap, bounds[1])}
+    moments = {"mean": mean} | ({} if has_spread else {"std": float(values.std(ddof=1))})
+    if family == "triangular":
+        low, high = ({**ends, **given}[end] for end in ends)
+        return ends | (
+            {"mean": mean} if math.isnan(low + high) else {"mode": min(max(3 * mean - low - high, low), high)}
+        )
+    if family == "uniform" and not has_spread:
+        return ends
+    return {"mean": mean} if family in ("exponential", "empirical") else moments | (ends if family == "beta" else {})
