@@ -24,6 +24,7 @@ class Kernel:
     module: str
     name: str
     outputs: int
+    is_vectorised: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,8 @@ def apply_many(kernel: Any, /, *operands: Operand, **named: Operand) -> tuple[No
     Name the operands where there are many, since two that are swapped would raise nothing.
     """
     outputs = getattr(kernel, "tile_outputs", 0) or len(get_args(kernel.returns))
-    operation, operands = Kernel(kernel.__module__, kernel.__name__, outputs or 1), _in_order(kernel, operands, named)
+    operation = Kernel(kernel.__module__, kernel.__name__, outputs or 1, kernel.is_vectorised)
+    operands = _in_order(kernel, operands, named)
     return tuple(_node(operation, operands, index) for index in range(operation.outputs))
 
 

@@ -180,5 +180,5 @@ def _stage(steps: list[_Step], span: int, needed: set[int]) -> _Stage:
     ]
     if not IS_COMPILED:
         return _Stage(PlainRun(kernels), reads, tuple(made & needed), rows, span)
-    loops = [(loop_address(kernel, len(own) - kernel.outputs), own) for kernel, own in kernels]
+    loops = [(loop_address(kernel, len(own) - kernel.outputs), kernel.is_vectorised, own) for kernel, own in kernels]
     return _Stage(TileRun(loops), reads, tuple(made & needed), rows, span)

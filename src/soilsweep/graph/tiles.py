@@ -21,6 +21,9 @@ TILE = 256
 # A row is one cache line longer than a tile, or all rows would compete for the same cache sets.
 _ROW = TILE + 8
 _LINES = TILE // 8
+# The compiler may round the scalar remainder of a vector loop differently, so such a loop is given whole vectors.
+# Otherwise a case's last digit would depend on its place in the block.
+_VECTORS = 16
 # The columns of the driver's tables. A source notes the address of the one value that fills its row, if any.
 _ITS_ROW, _DATA, _POSITION, _REPEATED = range(4)
 _IS_FLAG = 2
@@ -87,11 +90,11 @@ def _advance(source: Any, axes: Any, cases: int) -> None:
 
 
 @_inlined
-def _gather(source: Any, axes: Any, row: int, count: int) -> int:
-    """The address of a source's next `count` values: in the source itself if they lie together, else `row`."""
+def _gather(source: Any, axes: Any, row: int, count: int, is_whole: bool) -> int:
+    """The address of a source's next `count` values: in the source itself if whole vectors lie there, else `row`."""
     length, stride = axes[0, _LENGTH], axes[0, _STRIDE]
     first, unbroken = source[_DATA] + 8 * source[_POSITION] * stride, length - source[_POSITION] >= count
-    if unbroken and (stride == 1 or (stride == 0 and source[_REPEATED] == first)):
+    if unbroken and ((stride == 1 and is_whole) or (stride == 0 and source[_REPEATED] == first)):
         _advance(source, axes, count)
         return first if stride else row
     source[_REPEATED] = first if unbroken and stride == 0 else 0
@@ -116,7 +119,7 @@ def _gather(source: Any, axes: Any, row: int, count: int) -> int:
 
 
 def _drive(total: int, loops: Any, scratch: Any, sources: Any, axes: Any, targets: Any) -> None:
-    """`loops` are (address, first operand).
+    """`loops` are (address, first operand, whether it takes whole vectors).
 
     `own` is each row's address in the buffer, and `rows` its address for this tile. `operands` are the rows that
     the loops take, and `pointers` their addresses.
@@ -125,11 +128,14 @@ def _drive(total: int, loops: Any, scratch: Any, sources: Any, axes: Any, target
     share = -(-_LINES // len(loops))
     for start in range(0, total, TILE):
         count = min(TILE, total - start)
+        padded = -(-count // _VECTORS) * _VECTORS
         for k in range(len(sources)):
-            rows[sources[k, _ITS_ROW]] = _gather(sources[k], axes[k], own[sources[k, _ITS_ROW]], count)
+            row = sources[k, _ITS_ROW]
+            rows[row] = _gather(sources[k], axes[k], own[row], count, padded == count)
         for k in range(len(targets)):
+            row = targets[k, _ITS_ROW]
             if not targets[k, _IS_FLAG]:
-                rows[targets[k, _ITS_ROW]] = targets[k, _DATA] + 8 * start
+                rows[row] = targets[k, _DATA] + 8 * start if padded == count else own[row]
         for k in range(len(operands)):
             pointers[k] = rows[operands[k]]
         for k in range(len(loops)):
@@ -140,7 +146,7 @@ def _drive(total: int, loops: Any, scratch: Any, sources: Any, axes: Any, target
             for j in range(len(targets)):
                 if not targets[j, _IS_FLAG]:
                     _prefetch_lines(rows[targets[j, _ITS_ROW]], k * share, share)
-            _call(loops[k, 0], np.intp(pointers.ctypes.data) + 8 * loops[k, 1], count)
+            _call(loops[k, 0], np.intp(pointers.ctypes.data) + 8 * loops[k, 1], padded if loops[k, 2] else count)
         for k in range(len(targets)):
             values = _pointer(rows[targets[k, _ITS_ROW]], np.float64)
             if targets[k, _IS_FLAG]:
@@ -176,21 +182,22 @@ def _merged_axes(array: np.ndarray, shape: tuple[int, ...]) -> list[list[int]]:
 
 
 class TileRun:
-    """Loops, as (address, rows of its inputs and outputs), that run together on each tile."""
+    """Loops that run together on each tile: (address, whether it is vectorised, rows of its inputs and outputs)."""
 
-    def __init__(self, loops: Sequence[tuple[int, Sequence[int]]]) -> None:
-        operands = [row for _, rows in loops for row in rows]
+    def __init__(self, loops: Sequence[tuple[int, bool, Sequence[int]]]) -> None:
+        operands = [row for *_, rows in loops for row in rows]
         self._rows = max(operands) + 1
         self._scratch = np.array([*[8 * _ROW * np.arange(len(operands))] * 3, operands], np.intp)
-        starts = np.cumsum([0] + [len(rows) for _, rows in loops[:-1]])
-        self._loops = np.array([[address for address, _ in loops], starts], np.intp).T.copy()
+        starts = np.cumsum([0] + [len(rows) for *_, rows in loops[:-1]])
+        self._loops = np.array([(loop[0], start, loop[1]) for loop, start in zip(loops, starts, strict=True)], np.intp)
         self._drive = _driver()
 
     def __call__(
         self, shape: tuple[int, ...], sources: dict[int, np.ndarray], targets: list[tuple[int, np.ndarray]]
     ) -> None:
         """Fill `targets` (contiguous, float64 or int8) from `sources` (float64), each keyed by its row."""
-        buffer = np.empty(self._rows * _ROW + 8)
+        # The cases that fill up a vector must not be subnormal numbers, which are slow.
+        buffer = np.zeros(self._rows * _ROW + 8)
         scratch = self._scratch.copy()
         scratch[:2] += -(-buffer.ctypes.data // 64) * 64
         self._drive(

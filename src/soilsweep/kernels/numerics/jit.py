@@ -45,9 +45,10 @@ def _in_python(function: Any) -> Any:
     return with_numpy_floats
 
 
-def _kernel(function: F, **options: Any) -> F:
+def _kernel(function: F, is_vectorised: bool = False, **options: Any) -> F:
     kernel = numba.njit(**options, **OPTIONS)(function) if IS_COMPILED else _in_python(function)
     kernel.input_names = tuple(inspect.signature(function).parameters)
+    kernel.is_vectorised = is_vectorised
     kernel.returns = function.__annotations__.get("return")
     return cast(F, kernel)
 
@@ -59,7 +60,7 @@ def formula(function: F) -> F:
     floats) tells how many values it gives. It vectorises if it has no loop and calls only other
     formulas, `math.sqrt`, `abs`, `min`, `max` and `elementary`.
     """
-    return _kernel(function, forceinline=True, no_cfunc_wrapper=True)
+    return _kernel(function, is_vectorised=True, forceinline=True, no_cfunc_wrapper=True)
 
 
 def solver(function: F) -> F:
@@ -72,7 +73,7 @@ def routine(function: F) -> F:
     return _kernel(function, inline="always")
 
 
-def tiled(outputs: int, inputs: Sequence[str] = ()) -> Callable[[F], F]:
+def tiled(outputs: int, inputs: Sequence[str] = (), is_vectorised: bool = True) -> Callable[[F], F]:
     """A function `(count, inputs, outputs)` of many cases at once. `inputs` names them, if they are many.
 
     An iteration vectorises only when the cases are its inner loop. `rows.case_at` reads one case.
@@ -81,6 +82,7 @@ def tiled(outputs: int, inputs: Sequence[str] = ()) -> Callable[[F], F]:
     def decorate(function: F) -> F:
         compiled: Any = solver(function)
         compiled.tile_outputs, compiled.input_names = outputs, tuple(inputs)
+        compiled.is_vectorised = is_vectorised
         return cast(F, compiled)
 
     return decorate

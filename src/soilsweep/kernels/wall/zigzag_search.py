@@ -103,7 +103,7 @@ def _search(count: int, inputs: Rows, outputs: Rows, wet: bool | None) -> None:
         planes += 1
 
 
-@tiled(outputs=5, inputs=_INPUTS)
+@tiled(outputs=5, inputs=_INPUTS, is_vectorised=False)
 def dry_zigzag(count: int, inputs: Rows, outputs: Rows) -> None:
     """Inputs: the horizontal thrust of one plane; the plane whose slope is wanted; the `Fill` seen from the wall.
 
@@ -113,7 +113,7 @@ def dry_zigzag(count: int, inputs: Rows, outputs: Rows) -> None:
     _search(count, inputs, outputs, None)
 
 
-@tiled(outputs=5, inputs=_INPUTS)
+@tiled(outputs=5, inputs=_INPUTS, is_vectorised=False)
 def wet_zigzag(count: int, inputs: Rows, outputs: Rows) -> None:
     """`dry_zigzag` with a water table."""
     _search(count, inputs, outputs, True)
