@@ -10,7 +10,7 @@ from soilsweep.errors import InputError, RunError, SoilsweepWarning
 from soilsweep.version import __version__
 
 if TYPE_CHECKING:
-    from soilsweep.api import bearing, cavity, pile, register_model, register_theory, run, wall
+    from soilsweep.api import bearing, cavity, passive, pile, register_model, register_theory, run, wall
 
 __all__ = [
     "InputError",
@@ -19,6 +19,7 @@ __all__ = [
     "__version__",
     "bearing",
     "cavity",
+    "passive",
     "pile",
     "register_model",
     "register_theory",

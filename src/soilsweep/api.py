@@ -48,12 +48,23 @@ def bearing(
 def wall(
     theory: Names | None = None, *, outputs: Names | None = None, workers: int | None = None, **inputs: Any
 ) -> xr.Dataset:
-    """The active thrust on a vertical wall, by default from theory `wedge`. Inputs are as for `bearing`.
+    """The active thrust on a wall, by default from theory `wedge`. Inputs are as for `bearing`.
 
     >>> round(float(wall(phi=20, c=12, gamma=18, H=10, delta=10, cw=8, b0=6)["Ea"]), 2)
     216.04
     """
     return _call("wall", {"theory": theory, **inputs}, outputs, workers)
+
+
+def passive(
+    theory: Names | None = None, *, outputs: Names | None = None, workers: int | None = None, **inputs: Any
+) -> xr.Dataset:
+    """The passive resistance in front of a wall, by default from theory `lancellotta`. Inputs are as for `bearing`.
+
+    >>> round(float(passive(phi=30, delta=15, gamma=18, H=3)["Kp"]), 2)
+    4.44
+    """
+    return _call("passive", {"theory": theory, **inputs}, outputs, workers)
 
 
 def cavity(

@@ -62,7 +62,7 @@ def test_rankine_between_smooth_faces_at_any_width():
     assert_allclose(sand["theta"], 60, atol=0.01)
     assert sand["planes"].values.tolist() == np.ceil(10 / np.sqrt(3) / np.array([1, 2, 4, 6])).tolist()
     meanings = sand["mechanism"].attrs["flag_meanings"].split()
-    assert meanings == ["triangle", "trapezoid", "unsupported", "arching", "none", "reflected"]
+    assert meanings == ["triangle", "trapezoid", "unsupported", "arching", "none", "reflected", "at_rest", "continuum"]
     assert sand["mechanism"].values.tolist() == [5, 5, 5, 0]
 
 

@@ -51,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     check = command("check", "studies", "validate a study, and print its dimensions, cases and file size")
     check.add_argument("study", type=Path, metavar="STUDY.yaml")
     calc = command("calc", "calculator", "compute one case")
-    calc.add_argument("model", help="bearing, wall, cavity, pile or one of your own")
+    calc.add_argument("model", help="bearing, wall, passive, cavity, pile or one of your own")
     calc.add_argument("values", nargs="*", metavar="NAME=VALUE", help="phi=30 B='4 ft' theory=vesic,hansen outputs=qu")
     calc.add_argument("--json", action="store_true", help="print JSON")
     calc.add_argument("--plot", type=Path, metavar="FILE", help="draw the case to scale, as .svg, .png or .pdf")

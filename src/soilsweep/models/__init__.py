@@ -3,11 +3,12 @@
 from soilsweep.errors import InputError, suggest
 from soilsweep.models.bearing import BEARING
 from soilsweep.models.cavity import CAVITY
+from soilsweep.models.passive import PASSIVE_PRESSURE
 from soilsweep.models.pile import PILE
 from soilsweep.models.spec import Model
 from soilsweep.models.wall import WALL
 
-MODELS = {model.name: model for model in (BEARING, WALL, CAVITY, PILE)}
+MODELS = {model.name: model for model in (BEARING, WALL, PASSIVE_PRESSURE, CAVITY, PILE)}
 
 
 def model_named(name: str) -> Model:

@@ -55,3 +55,4 @@ GAMMA_SAT = Input(
     extends=True,
     usual=(13, 30),
 )
+AT_REST = Input("K0", "K_0", "1", "coefficient of earth pressure at rest", default="1 − sin φ", usual=(0.1, 5))

@@ -15,6 +15,10 @@ from soilsweep.models.wiring import Wiring
 def _berezantzev(wiring: Wiring, q: Node) -> dict[str, Node]:
     qp, alpha, verdict = apply_many(pile.berezantzev_pile, **wiring.named("phi", "c", "gamma", "B", "D"), q=q)
     wiring.flag(verdict)
+    wiring.warn(
+        "Theory berezantzev takes its factors from a design code's table, SP 24.13330, and is 16% to 65% above two "
+        "independent readings of Berezantzev's own chart. It may be unsafe: compare it with another theory."
+    )
     Ak, Bk, _ = apply_many(pile.berezantzev_factors, wiring["phi"])
     return {"qp": qp, "Ak": Ak, "Bk": Bk, "alpha_T": alpha}
 
@@ -62,8 +66,8 @@ PILE = Model(
         "berezantzev": Theory(
             _berezantzev,
             "qp = Ak γ B + Bk αT q",
-            "SP 24.13330.2011, Table 7.7, second-hand; believed to be Berezantzev (1961)",
-            "c = 0; φ from 23° to 39°; D/B from 4 to 25",
+            "SP 24.13330.2011, Table 7.7, second-hand; in the form of Berezantzev (1961)",
+            "above his own chart; c = 0; φ from 23° to 39°; D/B from 4 to 25",
         ),
         "vesic": Theory(_vesic, "qp = c Nc + Nσ q (1 + 2 K0)/3", "Vesić (1977), second-hand", "needs G"),
         "meyerhof_1951": Theory(

@@ -167,7 +167,7 @@ def set_up(
     shown = ("always", "extended") if extended else ("always",)
     default = tuple(name for name, output in outputs.items() if output.shown in shown)
     cautions = tuple(dict.fromkeys(text for wiring in wirings for text in wiring.cautions if text in names))
-    missing = {name: blank(output) for name, output in outputs.items()}
+    missing = {name: blank(o) if o.otherwise is None else as_node(o.otherwise) for name, o in outputs.items()}
     missing |= dict.fromkeys((model.status, *cautions), as_node(0.0))
     outputs[model.status] = Output(model.status, "", "", f"status of {model.name}", meanings=status.MEANINGS)
     warnings = [text for wiring in wirings for text in wiring.warnings]

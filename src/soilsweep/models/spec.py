@@ -60,6 +60,10 @@ class Input(Quantity):
     also: str = ""
     # An infinite value is the same as none, as the length of a strip is.
     endless: bool = False
+    # Release 0.1 had no such input, so a study may use the name for something of its own.
+    is_new: bool = False
+    # The theories or the inputs without one of which it has no effect.
+    serves: tuple[str, ...] = ()
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -102,6 +106,10 @@ class Output(Quantity):
     governs: bool = False
     # Whether it can be negative.
     signed: bool = False
+    # Its value in the rows and the variants that do not give it, if that is not a blank.
+    otherwise: float | None = None
+    # It comes only with a new input, so a study without that may use the name for something of its own.
+    is_new: bool = False
 
     @property
     def dtype(self) -> type:

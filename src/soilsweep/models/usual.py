@@ -14,6 +14,7 @@ _SLIPS = {
     "kN/m3": {"pcf": 0.157087, "kcf": 157.087, "t/m³": 9.81, "kg/m³": 9.81e-3, "N/m³": 1e-3},
     "force": {"N": 1e-3},
     "degree": {"radians": 180 / math.pi},
+    "kPa/m": {},
     "1": {"per cent": 0.01},
 }
 _SHOWN = {"1": "", "degree": "°", "force": " kN", "kN/m3": " kN/m³"}

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence, Set
 
 from soilsweep.graph import Node, Operand, apply, as_node, leaf
 from soilsweep.kernels import status
+from soilsweep.kernels.numerics.arithmetic import differs, larger
 from soilsweep.kernels.numerics.elementary import radians
 from soilsweep.models.spec import Choice, Model, Theory
 
@@ -32,6 +33,8 @@ class Wiring:
         self.implied: dict[str, Node] = {}
         self.warnings: list[str] = []
         self.cautions: dict[str, Node] = {}
+        # Those of the cautions that tell why a case has no result.
+        self.explanations: set[str] = set()
         self.refusal: tuple[str, str] | None = None
 
     def aside(self) -> "Wiring":
@@ -79,12 +82,14 @@ class Wiring:
         """A condition between inputs. Constants that break it are refused, and cells of a sweep are invalid."""
         self.requirements.append((value, least, cause, mend))
 
-    def only_without(self, *names: str) -> None:
+    def only_without(self, *names: str, mend: str = "") -> None:
         """The theory does not apply where one of these inputs differs from its default."""
-        for name in self.active & set(names):
+        for name in (name for name in names if name in self.active):
             default = self.model.input_by_name[name].default
             assert isinstance(default, float)
             self.flag_outside(leaf(name), status.NOT_APPLICABLE, default, default)
+            text = f"Theory {self.theory_name} does not cover {name}, so cases that have it are not_applicable."
+            self.explain(apply(differs, leaf(name), default), f"{text} {mend}".strip())
 
     def refuse(self, cause: str, mend: str) -> None:
         """The theory applies to none of the cases. That is an error, unless another theory covers them."""
@@ -96,13 +101,19 @@ class Wiring:
 
     def caution(self, applies: Node, text: str) -> None:
         """Warn once if `applies` is 1 in any case that has a result. The case keeps its status."""
-        self.cautions[text] = applies
+        self.cautions[text] = apply(larger, self.cautions[text], applies) if text in self.cautions else applies
 
-    def saturated_unit_weight(self) -> Node:
+    def explain(self, applies: Node, text: str) -> None:
+        """Say why some cases have no result, if `applies` is 1 in any valid one."""
+        self.caution(applies, text)
+        self.explanations.add(text)
+
+    def saturated_unit_weight(self, moist: str = "gamma", saturated: str = "gamma_sat") -> Node:
         if "water_depth" not in self.active:
-            return self["gamma"]
-        if "gamma_sat" not in self.given:
-            self.warn("gamma_sat is not given, so gamma is used below the water table too.")
-            least, _ = self.model.input_by_name["gamma_sat"].bounds
-            self.require(self["gamma"], least, "below the water table, gamma is lighter than water", "Give gamma_sat.")
-        return self.get("gamma_sat", self["gamma"])
+            return self[moist]
+        if saturated not in self.given:
+            self.warn(f"{saturated} is not given, so {moist} is used below the water table too.")
+            least, _ = self.model.input_by_name[saturated].bounds
+            cause = f"below the water table, {moist} is lighter than water"
+            self.require(self[moist], least, cause, f"Give {saturated}.")
+        return self.get(saturated, self[moist])

@@ -14,7 +14,7 @@ from soilsweep.study.study import Study
 def load_study(source: str | Path | Mapping[str, Any]) -> Study:
     if isinstance(source, Mapping):
         root = from_python(source)
-        return Reader(root, Path(), []).study(to_yaml(root) + "\n", "Study")
+        return Reader(root, Path(), [], to_yaml(root) + "\n").study("Study")
     path = Path(source)
     try:
         text, notes = read_text(path, max_bytes=MAX_BYTES)
@@ -27,7 +27,7 @@ def load_study(source: str | Path | Mapping[str, Any]) -> Study:
     for width in widths:
         guess = [f"{path.name}: the tab on line {first_tab(text)} is read as {width} spaces."] if errors else []
         try:
-            return Reader(parse_yaml(text, str(path), width), path.parent, notes + guess).study(text, path.stem)
+            return Reader(parse_yaml(text, str(path), width), path.parent, notes + guess, text).study(path.stem)
         except InputError as error:
             errors.append(error)
     # The reading that got furthest has found the real fault.

@@ -10,7 +10,7 @@ import numpy as np
 from soilsweep.errors import InputError, suggest
 from soilsweep.models.spec import EITHER_FORCE, Choice
 from soilsweep.reading.terms import Term, Terms
-from soilsweep.study import review
+from soilsweep.study import new_names, review
 from soilsweep.study.assembly import assemble, check_available
 from soilsweep.study.cases import Cases, Label, read_cases
 from soilsweep.study.compared import compared_block, with_reference
@@ -33,13 +33,19 @@ KEYS = ("title", "models", "theories", "parameters", "cases", "scenarios", "outp
 
 
 class Reader:
-    def __init__(self, root: Entry, folder: Path, notes: list[str]) -> None:
-        self.root, self.folder, self.notes, self.warnings = root, folder, notes, list[str]()
+    def __init__(
+        self, root: Entry, folder: Path, notes: list[str], text: str, own_names: set[str] | None = None
+    ) -> None:
+        """`own_names` feed no model, although they are those of inputs. Without them, a first reading finds them."""
+        self.root, self.folder, self.text, self.first_notes = root, folder, text, notes
+        self.notes, self.warnings = list(notes), list[str]()
         self.keys = root.mapping(KEYS)
         self.blocks = {name: read_block(BLOCKS[name], self.keys[name]) for name in BLOCKS if name in self.keys}
         self.entries = {f"{b}.{k}": entry for b in self.blocks for k, entry in self.keys[b].mapping().items()}
         self.own_theories = read_theories(self.keys["theories"]) if "theories" in self.keys else {}
-        self.models = read_models(self._entry("models"), self.own_theories)
+        self.as_written = read_models(self._entry("models"), self.own_theories)
+        self.own_names = new_names.may_be_own(self.as_written, text) if own_names is None else own_names
+        self.models = [new_names.kept_apart(block, self.own_names) for block in self.as_written]
         self.outputs = {output.name: output for block in self.models for output in block.model.outputs}
         self.inputs = declarations(self.models)
         self.listed = read_names(self.keys["outputs"]) if "outputs" in self.keys else ()
@@ -48,7 +54,7 @@ class Reader:
         self.labels: dict[str, tuple[str, ...]] = {}
         self.parameters: dict[str, Parameter] = {}
 
-    def study(self, text: str, default_title: str) -> Study:
+    def study(self, default_title: str) -> Study:
         written = self._read_parameters()
         compare = self.blocks.get("compare")
         compared = compared_block(compare, written, self.models) if compare else None
@@ -57,11 +63,17 @@ class Reader:
         if compare and compared:
             self._list_reference(compared, compare.reference)
         written = columns | written
+        analyses = [(expression, self.entries[key].place) for (key, _), expression in self._expressions().items()]
+        users = review.where_used(written, analyses)
+        # `inputs` holds such a name only if another model took it all along.
+        own_names = self.own_names & {*users, *self.inputs} & new_names.idle(self.as_written, written, self.by_row)
+        if own_names != self.own_names:
+            return Reader(self.root, self.folder, self.first_notes, self.text, own_names).study(default_title)
+        self.warnings += new_names.new_meanings(self.as_written, users, own_names)
         order, derived = computing_order(written, self.models)
         names = [name for name in order if isinstance(name, str)]
         space = self._space({name: p for name, p in written.items() if name not in derived}, names)
         self.parameters = {name: space.parameters.get(name, written[name]) for name in names}
-        analyses = [(expression, self.entries[key].place) for (key, _), expression in self._expressions().items()]
         degrees = [name for name, output in self.outputs.items() if output.unit == "degree"]
         review.refuse_double_conversions(self.parameters, degrees, analyses)
         check_inputs(space, self.inputs)
@@ -81,7 +93,7 @@ class Reader:
             network.values[name] = replace(network.values[name], attrs=parameter.attrs)
         return Study(
             title=self.keys["title"].text().strip() if self._entry("title").value else default_title,
-            text=text,
+            text=self.text,
             space=replace(space, parameters={n: self.parameters.get(n, p) for n, p in space.parameters.items()}),
             network=network,
             parameters=self.parameters,
@@ -173,7 +185,7 @@ class Reader:
         """The columns that the study uses."""
         entry, compare = self.keys["cases"], self.blocks.get("compare")
         used = [name for parameter in parameters.values() for name in parameter.uses]
-        used += [name for name in self._in_analyses() if name not in self.outputs]
+        used += [name for name in self._in_analyses() if name not in self.outputs or self.outputs[name].is_new]
         terms = self._terms(parameters, used, reference_is_theory)
         optional = [name for name in self.inputs if not terms.by_name[name].required]
         may_be_blank = [name for name in optional if name not in used or self.inputs[name][0].endless]

@@ -50,13 +50,17 @@ def refuse_double_conversions(
         checked(expression, place)
 
 
+def where_used(parameters: Parameters, analyses: Sequence[Placed]) -> dict[str, str]:
+    """For each name in the user's expressions, one that it is in."""
+    users = {used: name for name, parameter in parameters.items() for used in parameter.uses}
+    return users | {used: place.key for expression, place in analyses for used in expression.names}
+
+
 def names_with_two_meanings(
     space: Space, parameters: Parameters, setups: Sequence[Setup], analyses: Sequence[Placed]
 ) -> dict[str, str]:
     """A warning for each input, such as a dead load G, that the user's own expression may take for something else."""
-    users = {used: name for name, parameter in parameters.items() for used in parameter.uses}
-    users |= {used: place.key for expression, place in analyses for used in expression.names}
-    warnings = {}
+    users, warnings = where_used(parameters, analyses), {}
     for setup in setups:
         for name in (n for n, source in setup.sources.items() if n == source and n in users and n not in setup.unused):
             quantity = setup.model.input_by_name[name]

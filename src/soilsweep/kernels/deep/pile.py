@@ -10,8 +10,8 @@ from soilsweep.kernels.numerics.jit import Pair, Triple, formula
 from soilsweep.kernels.soil import friction, rigidity_index
 from soilsweep.kernels.status import NOT_APPLICABLE, OK
 
-# SP 24.13330.2011, Table 7.7 (α1, α2 and α3), from one second-hand transcription. They are believed to be
-# Berezantzev's (1961) factors, but have not been compared with his paper. Columns: φ = 23°, 25°, … 39°.
+# SP 24.13330.2011, Table 7.7 (α1, α2 and α3), from one second-hand transcription. They have the form of
+# Berezantzev's (1961) factors, but lie above readings of his chart. Columns: φ = 23°, 25°, … 39°.
 _AK = np.array([9.5, 12.6, 17.3, 24.4, 34.6, 48.6, 71.3, 108.0, 163.0])
 _BK = np.array([18.6, 24.8, 32.8, 45.5, 64.0, 87.6, 127.0, 185.0, 260.0])
 _ALPHA = np.array(

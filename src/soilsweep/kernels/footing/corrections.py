@@ -1,4 +1,4 @@
-"""Each author's factors for shape, depth, inclined load and compressibility, in the order c, q, γ.
+"""Each author's factors for shape, depth, inclined load, compressibility, tilt and slope, in the order c, q, γ.
 
 `aspect`, r, is the effective width over the effective length: 0 for a strip. Every source is cited second-hand.
 """
@@ -8,6 +8,7 @@ import math
 from soilsweep.kernels.numerics.elementary import atan, clip, exp, exp_and_exprel, log, tan
 from soilsweep.kernels.numerics.jit import Pair, Triple, formula
 from soilsweep.kernels.soil import friction, passive_coefficient, prandtl_nc_nq, rankine_half_angle, rigidity_index
+from soilsweep.kernels.status import NO_EQUILIBRIUM, OK, OUTSIDE_RANGE
 
 _TEN_DEGREES = math.radians(10)
 
@@ -158,3 +159,52 @@ def vesic_compressibility(
     if rigidity < critical:
         return clip(cohesive, 0.0, 1.0), clip(frictional, 0.0, 1.0), rigidity, critical, 1.0
     return 1.0, 1.0, rigidity, critical, 0.0
+
+
+@formula
+def hansen_tilt(phi: float, tilt: float) -> Triple:
+    """bq = e^(−2η tan φ) and bγ = e^(−2.7η tan φ) (Hansen 1970). At φ = 0, bc = 1 − 2η/(π + 2)."""
+    t = tan(phi)
+    bq, relative_change = exp_and_exprel(-2 * tilt * t)
+    return _cohesion_factor(phi, bq, 2 * tilt * relative_change), bq, exp(-2.7 * tilt * t)
+
+
+@formula
+def vesic_tilt(phi: float, tilt: float) -> Triple:
+    """bq = bγ = (1 − η tan φ)² (Vesić 1975; EN 1997-1:2004, Annex D). At φ = 0, bc = 1 − 2η/(π + 2)."""
+    rest = max(1 - tilt * tan(phi), 0.0)
+    return _cohesion_factor(phi, rest * rest, tilt * (1 + rest)), rest * rest, rest * rest
+
+
+@formula
+def _slope_factors(phi: float, slope: float, gq: float) -> Triple:
+    """gγ = gq, and gc = gq − (1 − gq)/(Nc tan φ), or 1 − 2β/(π + 2) at φ = 0."""
+    gc = 1 - 2 * slope / (math.pi + 2) if phi == 0 else _cohesion_factor(phi, gq, (1 - gq) / tan(phi))
+    return gc, gq, gq
+
+
+@formula
+def hansen_slope(phi: float, slope: float) -> Triple:
+    """gq = (1 − ½ tan β)⁵ (Hansen 1970)."""
+    rest = max(1 - 0.5 * tan(slope), 0.0)
+    return _slope_factors(phi, slope, rest * (rest * rest) ** 2)
+
+
+@formula
+def vesic_slope(phi: float, slope: float) -> Triple:
+    """gq = (1 − tan β)² (Vesić 1975)."""
+    return _slope_factors(phi, slope, max(1 - tan(slope), 0.0) ** 2)
+
+
+@formula
+def slope_verdict(phi: float, c: float, slope: float) -> float:
+    """The factors are for β up to 45° and up to φ, or for undrained clay. Sand stands no steeper than φ."""
+    is_too_steep = slope > phi + 1e-12
+    verdict = OUTSIDE_RANGE if (is_too_steep & (phi > 0)) | (slope > 0.25 * math.pi + 1e-12) else OK
+    return NO_EQUILIBRIUM if is_too_steep & (c == 0) else verdict
+
+
+@formula
+def is_clay_slope(phi: float, slope: float, gamma: float) -> float:
+    """1 where the weight of a slope with no friction drives the failure, which no factor allows for."""
+    return 1.0 if (phi == 0) & (slope > 0) & (gamma > 0) else 0.0

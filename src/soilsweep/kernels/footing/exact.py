@@ -64,3 +64,19 @@ def exact_capacity(phi: float, c: float, q: float, gamma_B: float, rough: float)
 def exact_ngamma(phi: float, rough: float) -> float:
     """Nγ = qu / (½γB) for c = q = 0, from the spline through our solutions by characteristics."""
     return exact_capacity(phi, 0.0, 0.0, 2.0, rough)
+
+
+@formula
+def gradient_gain(
+    t: float, c: float, q: float, gamma_B: float, rise_over_B: float, rough: float, aspect: float
+) -> float:
+    """What a strength c + kz adds to qu, with `rise_over_B` = kB. At φ = 0 it is Davis and Booker's (1973) problem.
+
+    In the stresses σ + c cot φ, the gradient acts as a unit weight k cot φ, so γB tan φ becomes γB tan φ + kB.
+    A square gains two thirds as much, as kB/6 is of a strip's kB/4 where c = 0.
+    """
+    strength, without, with_rise = c + q * t, gamma_B * t, gamma_B * t + rise_over_B
+    gain = with_rise * _weight_factor(t, strength, with_rise, rough) - without * _weight_factor(
+        t, strength, without, rough
+    )
+    return gain * (1 - aspect / 3) if rise_over_B > 0 else 0.0

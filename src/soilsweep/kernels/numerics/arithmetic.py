@@ -24,6 +24,12 @@ def difference(first: float, second: float) -> float:
 
 
 @formula
+def total(first: float, second: float) -> float:
+    """first + second."""
+    return first + second
+
+
+@formula
 def degrees(angle: float) -> float:
     """Of an angle in radians."""
     return angle * (180 / math.pi)
@@ -33,6 +39,12 @@ def degrees(angle: float) -> float:
 def larger(first: float, second: float) -> float:
     """The greater of the two."""
     return max(first, second)
+
+
+@formula
+def smaller(first: float, second: float) -> float:
+    """The lesser of the two."""
+    return min(first, second)
 
 
 @formula

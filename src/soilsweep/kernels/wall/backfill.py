@@ -5,7 +5,7 @@ import math
 from soilsweep.kernels.numerics.elementary import clip, sincos
 from soilsweep.kernels.numerics.jit import Pair, formula
 from soilsweep.kernels.soil import WATER_UNIT_WEIGHT, friction, passive_coefficient
-from soilsweep.kernels.status import NOT_APPLICABLE, OK
+from soilsweep.kernels.status import NO_EQUILIBRIUM, NOT_APPLICABLE, OK
 
 
 @formula
@@ -42,11 +42,33 @@ def water_thrust(H: float, water_depth: float, flooded_depth: float) -> float:
 
 
 @formula
-def resultant(effective: float, delta: float, water: float) -> Pair:
-    """The size and the horizontal part of the soil's thrust, inclined at δ, and the water's together."""
-    sine, cosine = sincos(delta)
-    horizontal = effective * cosine + water
-    return effective if water == 0 else math.sqrt(horizontal**2 + (effective * sine) ** 2), horizontal
+def resultant(effective: float, inclination: float, water: float, lean: float) -> Pair:
+    """The size and the horizontal part of the soil's thrust and the water's together.
+
+    `water` is the horizontal part of a force that is normal to a wall whose batter has the tangent `lean`.
+    """
+    sine, cosine = sincos(inclination)
+    horizontal, vertical = effective * cosine + water, effective * sine + water * lean
+    return effective if water == 0 else math.sqrt(horizontal**2 + vertical**2), horizontal
+
+
+@formula
+def overburden_integral(gamma: float, gamma_sat: float, water_depth: float, surcharge: float, H: float) -> float:
+    """∫ σ′v dz over the wall's height, under level ground."""
+    wet = H - clip(water_depth, 0.0, H)
+    return (surcharge + 0.5 * gamma * H) * H - 0.5 * (gamma - gamma_sat + WATER_UNIT_WEIGHT) * wet * wet
+
+
+@formula
+def inclined_force(horizontal: float, inclination: float) -> float:
+    """The force that has this horizontal part."""
+    return horizontal / sincos(inclination)[1]
+
+
+@formula
+def standing_slope_verdict(slope: float, phi: float, c: float) -> float:
+    """Soil without cohesion does not stand steeper than φ."""
+    return NO_EQUILIBRIUM if (abs(slope) > phi + 1e-12) & (c == 0) else OK
 
 
 @formula

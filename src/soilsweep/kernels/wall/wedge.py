@@ -15,8 +15,10 @@ from soilsweep.kernels.numerics.jit import Pair, Rows, Triple, formula, tiled
 from soilsweep.kernels.numerics.rows import case_at
 from soilsweep.kernels.numerics.search import from_search_scale, grid_search, to_search_scale
 
-MECHANISMS = ("triangle", "trapezoid", "unsupported", "arching", "none", "reflected")
-TRIANGLE, TRAPEZOID, UNSUPPORTED, ARCHING, NO_MECHANISM, REFLECTED = map(float, range(len(MECHANISMS)))
+MECHANISMS = ("triangle", "trapezoid", "unsupported", "arching", "none", "reflected", "at_rest", "continuum")
+TRIANGLE, TRAPEZOID, UNSUPPORTED, ARCHING, NO_MECHANISM, REFLECTED, AT_REST, CONTINUUM = map(
+    float, range(len(MECHANISMS))
+)
 
 # The ends of the range in x, then n₃, n₂, n₁ and n₀.
 Piece = tuple[float, float, float, float, float, float]
@@ -80,7 +82,8 @@ def quadratic_peak(low: float, high: float, n3: float, n2: float, n1: float, n0:
     a, b, d = (-middle, n0 * P, -n0 * Q) if n3 == 0 else (-n3 * P, -n3 * Q, middle)
     root = math.sqrt(b * b + a * d)
     x = d / (b + root) if b > 0 else (root - b) / a
-    x = high if (n3 == 0) & (a <= 0) else (x if x > low else low)
+    keeps_rising = (n3 == 0) & (a <= 0) & ((b <= 0) | (b * b + a * d < 0))
+    x = high if keeps_rising else (x if x > low else low)
     u = to_search_scale(clip(x, low, high))
     return coefficient(u, n3, n2, n1, n0, P, Q) if high > low else -math.inf, clip(x, low, high)
 

@@ -1,23 +1,22 @@
 """The ultimate bearing capacity of a shallow footing."""
 
 import math
+from dataclasses import replace
 
-from soilsweep.graph import Node, Operand, apply
-from soilsweep.kernels import soil
-from soilsweep.kernels.footing import classical, geometry
+from soilsweep.graph import Operand, apply
+from soilsweep.kernels.footing import layers
 from soilsweep.kernels.numerics.arithmetic import degrees, difference, product, quotient
+from soilsweep.models.bearing.capacity import on_one_layer, on_two_layers
 from soilsweep.models.bearing.custom import OWN_THEORIES
 from soilsweep.models.bearing.deep import DEEP_INPUTS, DEEP_OUTPUTS
+from soilsweep.models.bearing.ground import GROUND_INPUTS, is_layered, strip_at_base
 from soilsweep.models.bearing.real_footing import (
+    ANGLE_OF,
     CORRECTIONS,
     KINDS,
     TERMS,
-    Plan,
-    author_of_corrections,
-    correction_factors,
     plan,
 )
-from soilsweep.models.bearing.strip import Strip
 from soilsweep.models.bearing.theories import THEORIES
 from soilsweep.models.glossary import (
     COHESION,
@@ -35,51 +34,19 @@ from soilsweep.models.spec import Input, Model, Option, Output
 from soilsweep.models.wiring import Wiring
 
 
-def _strength(wiring: Wiring) -> tuple[Node, Node]:
-    phi, c = wiring["phi"], wiring["c"]
-    ratios: list[Operand] = []
-    if "dilation" in wiring.given:
-        margin = apply(difference, phi, wiring["dilation"])
-        wiring.require(margin, -1e-12, "dilation exceeds phi", "A soil dilates at most at its friction angle.")
-        ratios.append(apply(classical.dilation_ratio, phi, wiring["dilation"]))
-    if wiring.option("shear") == "local":
-        ratios.append(2 / 3)
-    for ratio in ratios:
-        phi, c = apply(classical.reduced_friction, phi, ratio), apply(product, c, ratio)
-    return phi, c
-
-
-def _strip(wiring: Wiring, base: Plan) -> Strip:
-    phi, c = _strength(wiring)
-    gamma, D, water_depth = wiring["gamma"], wiring["D"], wiring["water_depth"]
-    q = apply(product, gamma, D)
-    if "water_depth" in wiring.active:
-        ground = gamma, wiring.saturated_unit_weight(), water_depth
-        q = apply(soil.effective_stress, D, *ground)
-        gamma = apply(geometry.unit_weight_below, *ground, D, base.width)
-        if author_of_corrections(wiring) == "eurocode7":
-            q = apply(geometry.undrained_overburden, q, phi, D, water_depth)
-    return Strip(wiring, phi, c, gamma, base.width, wiring.get("q", q))
-
-
 def _wire(wiring: Wiring) -> dict[str, Operand]:
     base = plan(wiring)
-    strip = _strip(wiring, base)
-    solution = wiring.theory.wire(strip)
-    factors = correction_factors(strip, base)
-    if solution.overburden and "dq" in factors:
-        wiring.warn(f"Theory {wiring.theory_name} already allows for depth, so depth factors count it twice.")
-    terms = [strip.c, solution.overburden or strip.q, apply(product, strip.gamma, strip.width)]
-    for kind in KINDS:
-        if kind + TERMS[0] in factors:
-            terms = [apply(product, term, factors[kind + name]) for term, name in zip(terms, TERMS, strict=True)]
-    qu = solution.qu(*terms)
+    strip = strip_at_base(wiring, base)
+    upper = on_one_layer(strip, base)
+    qu, *layer = on_two_layers(strip, base, upper) if is_layered(wiring) else [upper.qu]
+    kinds = [kind for kind in KINDS if kind not in ANGLE_OF or ANGLE_OF[kind] in wiring.given]
     force = apply(product, qu, base.area)
     return {
-        **{kind + term: 1.0 for kind in KINDS for term in TERMS},
-        **factors,
-        **solution.factors,
-        **solution.details,
+        **{kind + term: 1.0 for kind in kinds for term in TERMS},
+        **upper.factors,
+        **upper.solution.factors,
+        **upper.solution.details,
+        **({"governing_layer": layer[0]} if layer else {}),
         "phi_used": apply(degrees, strip.phi),
         "c_used": strip.c,
         "qu": qu,
@@ -155,13 +122,15 @@ BEARING = Model(
         GAMMA_SAT,
         SHEAR_MODULUS,
         *DEEP_INPUTS,
+        *GROUND_INPUTS,
     ),
     options=(
         Option("base", ("rough", "smooth"), "roughness of the base"),
         Option("shape", ("auto", "strip", "rectangle", "square", "circle"), "auto: rectangle if L is given", True),
         Option("depth_factors", (False, True), "apply the author's depth factors", True),
         Option("shear", ("general", "local"), "local: ⅔ c and ⅔ tan φ", True),
-        Option("corrections", ("own", *CORRECTIONS), "whose shape, depth and inclination factors", True),
+        Option("corrections", ("own", *CORRECTIONS), "whose factors for shape, depth and the like", True),
+        Option("layering", ("spread", "punching"), "how the load reaches a lower layer"),
     ),
     outputs=(
         Output("Nc", "N_c", "1", "cohesion factor", factor=True, comment="NaN for a theory of sand alone."),
@@ -174,6 +143,16 @@ BEARING = Model(
         Output("rigidity_index", "I_r", "1", "rigidity index", "extended"),
         Output("critical_rigidity", "I_crit", "1", "critical rigidity index", "extended"),
         Output("failure_mode", "", "", "failure mode", "extended", meanings=("general", "local_or_punching", "none")),
+        Output(
+            "governing_layer",
+            "",
+            "",
+            "layer that governs",
+            "extended",
+            meanings=layers.LAYERS,
+            otherwise=layers.UPPER,
+            is_new=True,
+        ),
         _detail("effective_width", "B′", "m", "effective width"),
         Output(
             "effective_area",
@@ -193,7 +172,10 @@ BEARING = Model(
         _detail("spiral_angle", "α", "degree", "angle of Terzaghi's critical spiral"),
         *DEEP_OUTPUTS,
         *(
-            _detail(kind + term, f"{kind}_{symbol}", "1", f"{purpose} factor of the {symbol} term")
+            replace(
+                _detail(kind + term, f"{kind}_{symbol}", "1", f"{purpose} factor of the {symbol} term"),
+                is_new=kind in ANGLE_OF,
+            )
             for kind, purpose in KINDS.items()
             for term, symbol in zip(TERMS, "cqγ", strict=True)
         ),
@@ -202,6 +184,6 @@ BEARING = Model(
     wire=_wire,
     result="qu",
     unsafe_side="high",
-    needs={"horizontal_load": ("vertical_load",)},
+    needs={"horizontal_load": ("vertical_load",), "layer_depth": ("phi2",)},
     own_theories=OWN_THEORIES,
 )

@@ -62,7 +62,7 @@ class OwnFactors:
             nodes |= {used: _argument(strip, used) for used in factor.names if used not in nodes}
             nodes[name] = apply_numpy(factor, *(nodes[used] for used in factor.names))
         if "Nc" not in nodes:
-            strip.wiring.only_without("c")
+            strip.only_for_sand()
         return Solution(nodes.get("Nc"), nodes["Nq"], nodes["Ngamma"])
 
 

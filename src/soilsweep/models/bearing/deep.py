@@ -4,7 +4,7 @@ from soilsweep.graph import Node, apply, apply_many
 from soilsweep.kernels.deep import meyerhof, pile
 from soilsweep.kernels.numerics.arithmetic import product
 from soilsweep.models.bearing.strip import Solution, Strip, angles
-from soilsweep.models.glossary import LEAST_ANGLE
+from soilsweep.models.glossary import AT_REST, LEAST_ANGLE
 from soilsweep.models.spec import Input, Output
 from soilsweep.models.wiring import Wiring
 
@@ -22,7 +22,7 @@ DEEP_INPUTS = (
         above=True,
         usual=(LEAST_ANGLE, 180),
     ),
-    Input("K0", "K_0", "1", "coefficient of earth pressure at rest", default="1 − sin φ", usual=(0.1, 5)),
+    AT_REST,
 )
 DEEP_OUTPUTS = (
     Output("free_surface_angle", "ω", "degree", "angle of the equivalent free surface", "on request", True),

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from soilsweep.graph import Node, Operand, apply, apply_many, as_node
 from soilsweep.kernels.footing import corrections as factors
 from soilsweep.kernels.footing import geometry
-from soilsweep.kernels.numerics.arithmetic import product
+from soilsweep.kernels.numerics.arithmetic import product, smaller, total
 from soilsweep.kernels.status import OUTSIDE_RANGE
 from soilsweep.models.bearing.strip import Strip
 from soilsweep.models.wiring import Wiring
@@ -56,6 +57,9 @@ class Corrections:
     depth: Factors | None = None
     inclination: Factors | None = None
     compressibility: bool = False
+    # Kernels of φ and the angle.
+    tilt: Any = None
+    slope: Any = None
 
 
 def _loads(strip: Strip) -> dict[str, Node]:
@@ -83,28 +87,47 @@ CORRECTIONS = {
         lambda s, p: apply_many(factors.hansen_shape, s.phi, p.aspect),
         _hansen_depth,
         lambda s, p: apply_many(factors.hansen_inclination, **_on_base(s, p)),
+        tilt=factors.hansen_tilt,
+        slope=factors.hansen_slope,
     ),
     "vesic": Corrections(
         lambda s, p: apply_many(factors.vesic_shape, s.phi, p.aspect),
         _hansen_depth,
         lambda s, p: apply_many(factors.vesic_inclination, **_on_base(s, p), aspect=p.aspect, lengthwise=p.lengthwise),
         compressibility=True,
+        tilt=factors.vesic_tilt,
+        slope=factors.vesic_slope,
     ),
     "eurocode7": Corrections(
         lambda s, p: apply_many(factors.eurocode7_shape, s.phi, p.aspect),
         inclination=lambda s, p: apply_many(
             factors.eurocode7_inclination, **_on_base(s, p), aspect=p.aspect, lengthwise=p.lengthwise
         ),
+        tilt=factors.vesic_tilt,
     ),
 }
 
 TERMS = ("c", "q", "gamma")
-KINDS = {"s": "shape", "d": "depth", "i": "inclination", "r": "compressibility"}
+KINDS = {"s": "shape", "d": "depth", "i": "inclination", "r": "compressibility", "b": "tilt", "g": "slope"}
+# These kinds are outputs only where their input is given, as a study may use their names for its own.
+ANGLE_OF = {"b": "base_tilt", "g": "ground_slope"}
 
 
 def author_of_corrections(wiring: Wiring) -> str:
     borrowed = str(wiring.option("corrections"))
     return wiring.theory_name if borrowed == "own" else borrowed
+
+
+def _state_limits_of_slope(strip: Strip) -> None:
+    wiring, slope = strip.wiring, strip.wiring["ground_slope"]
+    strength = apply(total, strip.c, strip.c_gradient) if strip.c_gradient else strip.c
+    verdict = apply(factors.slope_verdict, strip.phi, strength, slope)
+    wiring.flag(verdict if strip.is_under_base else apply(smaller, verdict, OUTSIDE_RANGE))
+    wiring.caution(
+        apply(factors.is_clay_slope, strip.phi, slope, wiring["gamma"]),
+        "At φ = 0 the slope factors leave out the weight of the slope, which lowers the capacity and may bring the "
+        "slope down by itself. Check it with limit_analysis and slope_height.",
+    )
 
 
 def correction_factors(strip: Strip, plan: Plan) -> dict[str, Operand]:
@@ -129,10 +152,16 @@ def correction_factors(strip: Strip, plan: Plan) -> dict[str, Operand]:
         if own and own.inclination:
             found["i"] = own.inclination(strip, plan)
             margin = apply(geometry.sliding_margin, c=strip.c, area=plan.area, **_loads(strip))
-            wiring.flag_outside(margin, OUTSIDE_RANGE, low=0.0)
+            wiring.flag_outside(margin if strip.is_under_base else as_node(0.0), OUTSIDE_RANGE, low=0.0)
         else:
-            wiring.warn(f"Theory {author} has no inclination factors, so inclined loads are not_applicable. {mend}")
-            wiring.only_without("horizontal_load")
+            wiring.only_without("horizontal_load", mend=f"It has no inclination factors. {mend}")
+    for kind, kernel in (("b", own and own.tilt), ("g", own and own.slope)):
+        if kernel and ANGLE_OF[kind] in wiring.active:
+            found[kind] = apply_many(kernel, strip.phi, wiring[ANGLE_OF[kind]])
+        else:
+            wiring.only_without(ANGLE_OF[kind], mend="Borrow the factors with corrections: hansen or vesic.")
+    if "g" in found:
+        _state_limits_of_slope(strip)
     if "G" in wiring.given and own and own.compressibility:
         if wiring.option("shear") == "local":
             wiring.warn("shear: local and G both allow for a compressible soil, so it is counted twice.")

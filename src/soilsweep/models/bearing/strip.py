@@ -9,8 +9,8 @@ from soilsweep.graph import Node, Operand, apply, apply_many
 from soilsweep.kernels import soil
 from soilsweep.kernels.footing import spiral
 from soilsweep.kernels.footing.classical import superposed_capacity
-from soilsweep.kernels.numerics.arithmetic import degrees
-from soilsweep.kernels.status import OUTSIDE_RANGE
+from soilsweep.kernels.numerics.arithmetic import degrees, is_below
+from soilsweep.kernels.status import NOT_APPLICABLE, OUTSIDE_RANGE
 from soilsweep.models.wiring import Wiring
 
 
@@ -24,6 +24,17 @@ class Strip:
     gamma: Node
     width: Node
     q: Node
+    c_gradient: Node | None = None
+    # Whether the base itself rests on this soil, and does not only load it from above.
+    is_under_base: bool = True
+
+    def only_for_sand(self) -> None:
+        """For a theory with no Nc."""
+        for strength in (self.c, self.c_gradient):
+            if strength and strength.leaves:
+                self.wiring.flag_outside(strength, NOT_APPLICABLE, high=0.0)
+                text = "does not cover cohesion, so cases that have it are not_applicable."
+                self.wiring.explain(apply(is_below, 0.0, strength), f"Theory {self.wiring.theory_name} {text}")
 
     @cached_property
     def friction(self) -> tuple[Node, ...]:

@@ -69,7 +69,7 @@ def _zhao(wedge_weight: float, strip: Strip) -> Solution:
     wiring = strip.wiring
     zone = _spiral_zone(strip) | {"cosine": strip.friction[1], "sin_psi": apply_many(soil.friction, strip.psi)[0]}
     Nq, Ngamma = apply_many(spiral.zhao_nq_ngamma, **zone, weight=wedge_weight)
-    wiring.only_without("c")
+    strip.only_for_sand()
     wiring.flag_outside(strip.phi, OUTSIDE_RANGE, high=math.radians(44) + 1e-12)
     wiring.flag_outside(wiring["B"], OUTSIDE_RANGE, high=6.0)
     wiring.flag_outside(Nq, OUTSIDE_RANGE, low=1.0)

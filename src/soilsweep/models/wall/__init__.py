@@ -1,71 +1,34 @@
-"""The active thrust on a vertical wall whose backfill may be narrow."""
+"""The active thrust on a wall whose backfill may be narrow."""
 
-import itertools
 import math
 from dataclasses import replace
 
-import numpy as np
-
-from soilsweep.graph import Node, Operand, apply, apply_many, as_node
-from soilsweep.kernels.numerics.arithmetic import difference, product, quotient
-from soilsweep.kernels.status import OUTSIDE_RANGE
-from soilsweep.kernels.wall import backfill, reflected, wedge
-from soilsweep.models.glossary import COHESION, GAMMA, GAMMA_SAT, LEAST_ANGLE, PHI, WATER_DEPTH
+from soilsweep.graph import Operand, apply
+from soilsweep.kernels.numerics.arithmetic import quotient
+from soilsweep.kernels.wall import reflected, wedge
+from soilsweep.models.glossary import AT_REST, COHESION, GAMMA, GAMMA_SAT, LEAST_ANGLE, PHI, WATER_DEPTH
 from soilsweep.models.spec import Input, Model, Option, Output
+from soilsweep.models.wall.resultant import height_of_thrust, resultant, solved, water_thrust
 from soilsweep.models.wall.theories import THEORIES
-from soilsweep.models.wall.thrust import Thrust, Wall
+from soilsweep.models.wall.thrust import Wall
 from soilsweep.models.wiring import Wiring
-
-_GAUSS_POINTS = np.transpose(np.polynomial.legendre.leggauss(8))
-
-
-def _water(wall: Wall) -> Node:
-    flooded = wall.tension_depth if wall.wiring.option("tension_crack") == "flooded" else 0.0
-    return apply(backfill.water_thrust, wall.H, wall.wiring["water_depth"], flooded)
-
-
-def _resultant(wall: Wall, thrust: Thrust) -> tuple[Node, ...]:
-    return apply_many(backfill.resultant, thrust.force, thrust.delta, _water(wall))
-
-
-def _moment_about_toe(wall: Wall) -> Node:
-    """∫ Eh(z) dz, with Eh(z) the thrust on the top z of the wall, split where Eh has a kink."""
-    wiring = wall.wiring
-    kinks = [wiring["water_depth"]] if "water_depth" in wiring.active else []
-    if "c" in wiring.active:
-        kinks.append(apply(product, wall.tension_depth, 1.0 if wall.cracked else 2.0))
-    depths = apply_many(backfill.sorted_depths, kinks[0], kinks[-1], wall.H)[: len(kinks)] if kinks else ()
-    moment = as_node(0.0)
-    # An upper part is no case of its own, so what its theory has to say of it is set aside.
-    wall = replace(wall, wiring=wiring.aside())
-    for top, bottom in itertools.pairwise((as_node(0.0), *depths, wall.H)):
-        for point, weight in _GAUSS_POINTS:
-            upper_part = replace(wall, H=apply(backfill.depth_between, top, bottom, (1 + point) / 2))
-            _, horizontal = _resultant(upper_part, wiring.theory.wire(upper_part))
-            moment = apply(backfill.add_strip, moment, horizontal, top, bottom, weight / 2)
-    return moment
 
 
 def _wire(wiring: Wiring) -> dict[str, Operand]:
     wall = Wall.of(wiring)
-    thrust = wiring.theory.wire(wall)
-    if thrust.verdict:
-        wiring.flag(thrust.verdict)
-    for friction in ("delta", "delta_far"):
-        if friction in thrust.force.leaves:
-            wiring.flag_outside(apply(difference, wiring["phi"], wiring[friction]), OUTSIDE_RANGE, low=-1e-12)
-    total, horizontal = _resultant(wall, thrust)
-    plain = thrust.coefficient is not None and not wall.loaded
-    outputs = {
-        "Ka": thrust.coefficient if plain else apply(quotient, total, wall.fluid_thrust),
+    thrust = solved(wall)
+    total, horizontal = resultant(wall, thrust)
+    plain = None if wall.loaded else thrust.coefficient
+    outputs: dict[str, Operand] = {
+        "Ka": plain or apply(quotient, total, wall.fluid_thrust),
         "Ea": thrust.force if plain else total,
         "theta": thrust.theta,
         "mechanism": thrust.mechanism,
         "Eh": horizontal,
-        "thrust_height": apply(quotient, _moment_about_toe(wall), horizontal),
+        "thrust_height": height_of_thrust(wall, thrust),
         "crack_depth": wall.tension_depth if wall.cracked else 0.0,
         "Ea_effective": thrust.force,
-        "water_thrust": _water(wall),
+        "water_thrust": water_thrust(wall),
     }
     if thrust.on_trial_plane:
         outputs["trial_thrust"] = thrust.on_trial_plane
@@ -76,7 +39,7 @@ def _wire(wiring: Wiring) -> dict[str, Operand]:
 
 WALL = Model(
     name="wall",
-    summary="Active thrust on a vertical wall, with a backfill that may end at a face b₀ behind it",
+    summary="Active thrust on a wall, with a backfill that may end at a face b₀ behind it",
     inputs=(
         PHI,
         COHESION,
@@ -124,6 +87,30 @@ WALL = Model(
             default="Coulomb's Ka cos δ",
             usual=(0.05, 5),
             also="a coefficient of your own",
+        ),
+        Input(
+            "batter",
+            "ω",
+            "degree",
+            "batter of the wall's back",
+            -45,
+            45,
+            0.0,
+            extends=True,
+            usual=(LEAST_ANGLE, 45),
+            is_new=True,
+        ),
+        replace(AT_REST, is_new=True, serves=("at_rest",)),
+        Input(
+            "OCR",
+            "OCR",
+            "1",
+            "overconsolidation ratio",
+            low=1,
+            default=1.0,
+            usual=(1, 40),
+            is_new=True,
+            serves=("at_rest",),
         ),
     ),
     options=(

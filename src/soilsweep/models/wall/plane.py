@@ -3,13 +3,12 @@
 import math
 
 from soilsweep.errors import InputError
-from soilsweep.graph import Node, Operand, apply, apply_many, as_node
+from soilsweep.graph import Operand, apply, apply_many, as_node
 from soilsweep.kernels.numerics.arithmetic import product, quotient
 from soilsweep.kernels.numerics.elementary import tan
 from soilsweep.kernels.wall import loaded_wedge, wedge
-from soilsweep.models.wall.thrust import Thrust, Wall
-
-_NO_PEAK = (as_node(-math.inf), as_node(math.nan))
+from soilsweep.models.wall.battered import battered_plane, has_closed_form
+from soilsweep.models.wall.thrust import NO_PEAK, Thrust, Wall
 
 
 def plain_plane(wall: Wall, analytic: bool, published: bool = False, strengths: bool = True) -> Thrust:
@@ -25,7 +24,7 @@ def plain_plane(wall: Wall, analytic: bool, published: bool = False, strengths: 
     on_triangle, x = apply_many(wedge.triangle_that_fits, on_triangle, x, kink, P, piece[3])
     trial_x = apply(tan, wiring["trial_angle"])
     trial = apply(wedge.coefficient_at, trial_x, *piece, P, Q, math.nan)
-    on_trapezoid: tuple[Node, ...] = _NO_PEAK
+    on_trapezoid = NO_PEAK
     if wall.b0:
         piece = apply_many(wedge.trapezoid, mu, cohesion, adhesion, kink, published)
         on_trapezoid = apply_many(wedge.quartic_peak if analytic and published else peak, *piece, P, Q)[:2]
@@ -38,11 +37,6 @@ def plain_plane(wall: Wall, analytic: bool, published: bool = False, strengths: 
 
 def _loaded_plane(wall: Wall) -> Thrust:
     wiring = wall.wiring
-    if wiring.option("maximiser") == "analytic":
-        raise InputError(
-            "the analytic maximiser does not cover surcharge, slope, water, a tension crack or an earthquake",
-            "Use maximiser: grid, the default.",
-        )
     mu, P, Q = apply_many(wedge.wall_friction, wiring["phi"], wall.delta)
     rise, intact, flattest, b0 = wall.rise, wall.intact_height, wall.flattest_slope(mu), wall.b0 or math.inf
     case: dict[str, Operand]
@@ -50,7 +44,7 @@ def _loaded_plane(wall: Wall) -> Thrust:
     case |= wiring.named("c", "surcharge", "kh", "kv") | wall.ground
     last_trapezoid, first_triangle = apply_many(loaded_wedge.loaded_kink, flattest, rise, intact, b0)
     on_triangle = apply_many(loaded_wedge.loaded_peak, low=first_triangle, high=math.inf, **case)[:2]
-    on_trapezoid: tuple[Node, ...] = _NO_PEAK
+    on_trapezoid = NO_PEAK
     if wall.b0:
         on_trapezoid = apply_many(loaded_wedge.loaded_peak, low=flattest, high=last_trapezoid, **case)[:2]
     force, theta, mechanism = apply_many(wedge.governing, *on_triangle, *on_trapezoid, wall.fluid_thrust)
@@ -65,4 +59,13 @@ def _loaded_plane(wall: Wall) -> Thrust:
 
 
 def best_plane(wall: Wall) -> Thrust:
-    return _loaded_plane(wall) if wall.loaded else plain_plane(wall, wall.wiring.option("maximiser") == "analytic")
+    is_analytic = wall.wiring.option("maximiser") == "analytic"
+    if not wall.loaded:
+        return plain_plane(wall, is_analytic)
+    if is_analytic and not (wall.battered and has_closed_form(wall)):
+        raise InputError(
+            "the analytic maximiser does not cover surcharge, slope, water, a tension crack, an earthquake, "
+            "or a batter with a far face",
+            "Use maximiser: grid, the default.",
+        )
+    return battered_plane(wall) if wall.battered else _loaded_plane(wall)

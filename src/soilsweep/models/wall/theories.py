@@ -3,12 +3,15 @@
 import math
 from dataclasses import replace
 
-from soilsweep.graph import Node, apply, as_node
-from soilsweep.kernels.numerics.arithmetic import is_below, product
-from soilsweep.kernels.wall import arching, backfill, wedge
+from soilsweep.graph import Node, apply, apply_many, as_node
+from soilsweep.kernels import soil
+from soilsweep.kernels.numerics.arithmetic import difference, is_below, product
+from soilsweep.kernels.status import NOT_APPLICABLE, OUTSIDE_RANGE
+from soilsweep.kernels.wall import arching, backfill, stress_fields, wedge
+from soilsweep.models.bearing.deep import at_rest
 from soilsweep.models.spec import Theory
 from soilsweep.models.wall.plane import best_plane, plain_plane
-from soilsweep.models.wall.thrust import LOADS, Thrust, Wall
+from soilsweep.models.wall.thrust import ACTIVE, LOADS, Thrust, Wall
 from soilsweep.models.wall.zigzag import best_zigzag
 
 _ONE_PLANE = ("wedge", "wedge_published")
@@ -29,6 +32,8 @@ def _warn_if_narrow(wall: Wall, meets_far_face: Node | None) -> None:
         f"Where its plane reaches the far face (a trapezoid), theory {names} understates the thrust: by half at "
         "b0/H = 0.1 between smooth faces. Use theory reflected for a narrow backfill."
     )
+    if wall.battered:
+        text += " With a batter, use limit_analysis."
     if "wedge_published" in wiring.listed and "c" in wiring.active:
         text += (
             " Theory wedge_published is unsafe also because it counts cohesion on a stretch of plane that is not there."
@@ -60,18 +65,45 @@ def _coulomb(wall: Wall) -> Thrust:
     return plain_plane(wall, analytic=True)
 
 
-def _rankine(wall: Wall) -> Thrust:
+def as_rankines(wall: Wall) -> Wall:
     """Rankine's stress field is Coulomb's wedge with the thrust parallel to the ground."""
     wiring = wall.wiring
-    wiring.only_without("kh", "kv")
+    wiring.only_without("kh", "kv", "batter")
     if "slope" in wiring.active and wiring.active & {"c", "water_depth"}:
         wiring.flag(apply(backfill.rankine_slope_verdict, wiring["slope"], wiring["c"], wiring["water_depth"], wall.H))
-    return _coulomb(replace(wall, delta=wiring["slope"], cw=as_node(0.0)))
+    delta = wiring["slope"] if wall.sense == ACTIVE else apply(product, wiring["slope"], -1.0)
+    return replace(wall, delta=delta, cw=as_node(0.0))
+
+
+def _rankine(wall: Wall) -> Thrust:
+    return _coulomb(as_rankines(wall))
+
+
+def _at_rest(wall: Wall) -> Thrust:
+    wiring, slope = wall.wiring, wall.wiring["slope"]
+    wiring.only_without("kh", "kv", "batter")
+    if wall.cracked:
+        wiring.refuse("Theory at_rest has no tension crack", "Soil at rest is nowhere in tension: leave it out.")
+    K0 = at_rest(wiring, wiring["phi"])
+    if "OCR" in wiring.active:
+        K0 = apply(stress_fields.overconsolidated, K0, wiring["phi"], wiring["OCR"])
+        if "K0" in wiring.given:
+            wiring.warn("K0 is taken as that of the normally consolidated soil, and is multiplied by OCR^sin φ.")
+    if "slope" in wiring.active:
+        K0 = apply(stress_fields.at_rest_under_slope, K0, slope)
+        wiring.flag_outside(slope, NOT_APPLICABLE, low=0.0)
+        wiring.flag_outside(apply(difference, wiring["phi"], slope), NOT_APPLICABLE, low=-1e-12)
+        wiring.flag(apply(backfill.rankine_slope_verdict, slope, 0.0, wiring["water_depth"], wall.H))
+    if wiring.active & {"K0", "OCR"}:
+        passive = apply(soil.passive_coefficient, apply_many(soil.friction, wiring["phi"])[0])
+        wiring.flag_outside(apply(difference, passive, K0), OUTSIDE_RANGE, low=-1e-12)
+    force = apply(backfill.inclined_force, apply(product, K0, wall.overburden), slope)
+    return Thrust(force, slope, math.nan, wedge.AT_REST)
 
 
 def _janssen(wall: Wall) -> Thrust:
     wiring = wall.wiring
-    wiring.only_without("c", "cw", "kh", "kv", "slope")
+    wiring.only_without("c", "cw", "kh", "kv", "slope", "batter")
     coulomb = plain_plane(replace(wall, b0=None), analytic=True, strengths=False)
     K = wiring.get("K", apply(arching.horizontal_part, coulomb.coefficient or 0.0, wall.delta))
     delta_far = wiring.get("delta_far", wall.delta) if wall.b0 else as_node(0.0)
@@ -116,5 +148,11 @@ THEORIES = {
         "dσv/dz = γ − K σv (tan δ + tan δ_far) / b₀",
         "Janssen (1895), second-hand",
         "c = 0; level fill; static; too low with rough faces",
+    ),
+    "at_rest": Theory(
+        _at_rest,
+        "σh = K0 OCR^sin φ (1 + sin i) σv",
+        "Jaky; Mayne and Kulhawy (1982); EN 1997-1:2004, 9.5.2; second-hand",
+        "a vertical wall that does not yield; static; no b₀",
     ),
 }

@@ -1,13 +1,16 @@
-"""What a theory of active thrust is given, and what it returns."""
+"""What a theory of earth pressure is given, and what it returns."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
-from soilsweep.graph import Node, Operand, apply
+from soilsweep.graph import Node, Operand, apply, as_node
 from soilsweep.kernels.numerics.elementary import tan
-from soilsweep.kernels.wall import backfill, loaded_wedge, wedge
+from soilsweep.kernels.wall import backfill, battered_wedge, loaded_wedge, wedge
 from soilsweep.models.wiring import Wiring
 
-LOADS = ("surcharge", "kh", "kv", "slope", "water_depth")
+LOADS = ("surcharge", "kh", "kv", "slope", "water_depth", "batter")
+ACTIVE, PASSIVE = 1.0, -1.0
+NO_PEAK: tuple[Node, ...] = (as_node(-math.inf), as_node(math.nan))
 
 
 @dataclass(frozen=True)
@@ -20,15 +23,30 @@ class Wall:
     delta: Node
     cw: Node
     b0: Node | None
+    sense: float = ACTIVE
 
     @classmethod
-    def of(cls, wiring: Wiring) -> "Wall":
+    def of(cls, wiring: Wiring, sense: float = ACTIVE) -> "Wall":
         b0 = wiring["b0"] if "b0" in wiring.active else None
-        return cls(wiring, wiring["gamma"], wiring["H"], wiring["delta"], wiring["cw"], b0)
+        return cls(wiring, wiring["gamma"], wiring["H"], wiring["delta"], wiring["cw"], b0, sense)
+
+    def down_to(self, depth: Node) -> "Wall":
+        """The upper part of this wall."""
+        narrows = self.b0 and self.battered
+        b0 = apply(battered_wedge.width_at_toe, self.b0 or 0.0, self.H, depth, self.lean) if narrows else self.b0
+        return replace(self, H=depth, b0=b0)
+
+    @property
+    def battered(self) -> bool:
+        return "batter" in self.wiring.active
+
+    @property
+    def lean(self) -> Node:
+        return apply(tan, self.wiring["batter"]) if self.battered else as_node(0.0)
 
     @property
     def cracked(self) -> bool:
-        return self.wiring.option("tension_crack") != "none"
+        return self.sense == ACTIVE and self.wiring.option("tension_crack") != "none"
 
     @property
     def loaded(self) -> bool:
@@ -39,6 +57,11 @@ class Wall:
         """The unit weights and the water table, by the names that the kernels give them."""
         gamma_sat = self.wiring.saturated_unit_weight() if "water_depth" in self.wiring.active else self.gamma
         return {"gamma": self.gamma, "gamma_sat": gamma_sat, "water_depth": self.wiring["water_depth"]}
+
+    @property
+    def overburden(self) -> Node:
+        """∫ σ′v dz."""
+        return apply(backfill.overburden_integral, **self.ground, surcharge=self.wiring["surcharge"], H=self.H)
 
     @property
     def fluid_thrust(self) -> Node:
@@ -63,7 +86,7 @@ class Wall:
 
 @dataclass(frozen=True)
 class Thrust:
-    """An effective force inclined at `delta`. `coefficient` is force/½γH², where that comes first."""
+    """An effective force inclined at `delta` to the horizontal. `coefficient` is force/½γH², where that comes first."""
 
     force: Node
     delta: Node

@@ -1,11 +1,12 @@
 """Theory `reflected`: the zigzag of planes that pushes hardest, or one plane where none beats it."""
 
+import math
 from dataclasses import replace
 
 from soilsweep.graph import Node, Operand, apply, apply_many
-from soilsweep.kernels.numerics.arithmetic import difference, is_below, larger
+from soilsweep.kernels.numerics.arithmetic import choose_by, difference, is_below, larger
 from soilsweep.kernels.numerics.elementary import tan
-from soilsweep.kernels.status import OUTSIDE_RANGE
+from soilsweep.kernels.status import NOT_APPLICABLE, OUTSIDE_RANGE
 from soilsweep.kernels.wall import arching, reflected, zigzag_search
 from soilsweep.models.wall.plane import best_plane
 from soilsweep.models.wall.thrust import Thrust, Wall
@@ -53,6 +54,16 @@ def _state_limits(wall: Wall, b0: Node, fill: dict[str, Operand]) -> None:
         )
 
 
+def _only_one_plane(wall: Wall, one: Thrust) -> None:
+    """The zigzag needs parallel faces."""
+    is_beyond = apply(choose_by, wall.lean, one.meets_far_face or 0.0, 0.0)
+    wall.wiring.flag_outside(is_beyond, NOT_APPLICABLE, high=0.0)
+    wall.wiring.explain(
+        is_beyond,
+        "With a batter, theory reflected is not_applicable where its plane reaches the far face. Use limit_analysis.",
+    )
+
+
 def best_zigzag(wall: Wall, reported_plane: Operand = 0.0) -> Thrust:
     """Its `theta` is that of `reported_plane`, counted from 0 at the toe."""
     one = best_plane(wall)
@@ -60,8 +71,12 @@ def best_zigzag(wall: Wall, reported_plane: Operand = 0.0) -> Thrust:
         return one
     fill = _fill(wall, wall.b0)
     _state_limits(wall, wall.b0, fill)
+    if wall.battered:
+        _only_one_plane(wall, one)
     search = zigzag_search.wet_zigzag if "water_depth" in wall.wiring.active else zigzag_search.dry_zigzag
     to_beat = apply(arching.horizontal_part, one.force, wall.delta)
+    if wall.battered:
+        to_beat = apply(choose_by, wall.lean, math.inf, to_beat)
     found = apply_many(search, to_beat=to_beat, reported_plane=reported_plane, **fill)
     single = {"thrust": one.force, "theta": one.theta, "mechanism": one.mechanism}
     force, theta, mechanism, planes = apply_many(reflected.zigzag_or_one_plane, *found[:3], delta=wall.delta, **single)

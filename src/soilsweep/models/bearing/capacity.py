@@ -1,0 +1,82 @@
+"""A theory's capacity for a real footing: corrected by its author's factors, and limited by a lower layer."""
+
+import functools
+from dataclasses import dataclass
+
+from soilsweep.graph import Node, Operand, apply, apply_many, as_node
+from soilsweep.kernels.footing import exact, layers
+from soilsweep.kernels.numerics.arithmetic import is_below, product, total
+from soilsweep.models.bearing import ground
+from soilsweep.models.bearing.real_footing import KINDS, TERMS, Plan, correction_factors
+from soilsweep.models.bearing.strip import Solution, Strip
+
+# Load spread is warned of where it gives this much more than punching.
+_SPREAD_MARGIN = 1.05
+
+
+@dataclass(frozen=True)
+class Capacity:
+    qu: Node
+    solution: Solution
+    factors: dict[str, Operand]
+
+
+def _scaled(value: Operand, factors: dict[str, Operand], term: str, kinds: str = "".join(KINDS)) -> Node:
+    """`value` times those of a term's factors that are of these kinds."""
+    own = [factors[kind + term] for kind in kinds if kind + term in factors]
+    return as_node(functools.reduce(functools.partial(apply, product), own, value))
+
+
+def on_one_layer(strip: Strip, base: Plan) -> Capacity:
+    wiring = strip.wiring
+    solution: Solution = wiring.theory.wire(strip)
+    factors = correction_factors(strip, base)
+    if solution.overburden:
+        wiring.only_without("layer_depth", "c_gradient")
+        if "dq" in factors:
+            wiring.warn(f"Theory {wiring.theory_name} already allows for depth, so depth factors count it twice.")
+    gamma_B = apply(product, strip.gamma, strip.width)
+    terms = strip.c, solution.overburden or strip.q, gamma_B
+    qu = solution.qu(*(_scaled(value, factors, term) for value, term in zip(terms, TERMS, strict=True)))
+    if strip.c_gradient:
+        rise = apply(product, strip.c_gradient, strip.width)
+        gain = apply(exact.gradient_gain, strip.t, strip.c, strip.q, gamma_B, rise, float(strip.rough), base.aspect)
+        qu = apply(total, qu, _scaled(gain, factors, "c", "irbg"))
+    return Capacity(qu, solution, factors)
+
+
+def _punching(strip: Strip, base: Plan, upper: Capacity, lower: Node) -> Node:
+    wiring = strip.wiring
+    derived = apply(layers.punching_friction, *strip.friction, lower, upper.qu)
+    return apply(
+        layers.punching_capacity,
+        lower=lower,
+        h=ground.thickness(wiring),
+        width=base.width,
+        aspect=base.aspect,
+        c=strip.c,
+        c_gradient=strip.c_gradient or 0.0,
+        friction=apply(product, wiring["Ks"], strip.t) if "Ks" in wiring.given else derived,
+        q=strip.q,
+        weight=ground.weight_below_base(wiring),
+        c_factor=_scaled(1.0, upper.factors, "c", "ibg"),
+        q_factor=_scaled(1.0, upper.factors, "q", "ibg"),
+    )
+
+
+def on_two_layers(strip: Strip, base: Plan, upper: Capacity) -> tuple[Node, ...]:
+    """qu, and the layer that governs it."""
+    wiring, h = strip.wiring, ground.thickness(strip.wiring)
+    lower = on_one_layer(ground.strip_on_lower_layer(wiring, base), base).qu
+    punching = apply_many(layers.governing_layer, upper.qu, _punching(strip, base, upper, lower), h)
+    if wiring.option("layering") == "punching":
+        return punching
+    spread = apply_many(
+        layers.governing_layer, upper.qu, apply(layers.spread_capacity, lower, h, base.width, base.aspect), h
+    )
+    wiring.caution(
+        apply(is_below, apply(product, punching[0], _SPREAD_MARGIN), spread[0]),
+        "Load spread gives more than punching here, and can overstate the capacity. "
+        "Use layering: punching, or limit_analysis.",
+    )
+    return spread

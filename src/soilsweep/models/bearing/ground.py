@@ -1,0 +1,173 @@
+"""The soil under a footing, as one equivalent strip for each layer."""
+
+import math
+from dataclasses import dataclass, replace
+
+from soilsweep.graph import Node, Operand, apply, as_node
+from soilsweep.kernels import soil
+from soilsweep.kernels.footing import classical, geometry, layers
+from soilsweep.kernels.numerics.arithmetic import choose_by, difference, larger, product, smaller, total
+from soilsweep.models.bearing.real_footing import Plan, author_of_corrections
+from soilsweep.models.bearing.strip import Strip
+from soilsweep.models.glossary import COHESION, GAMMA, GAMMA_SAT, LEAST_ANGLE, PHI
+from soilsweep.models.spec import Input
+from soilsweep.models.wiring import Wiring
+
+
+def _of_lower_layer(quantity: Input, default: float | str | None) -> Input:
+    return replace(
+        quantity,
+        name=f"{quantity.name}2",
+        symbol=f"{quantity.symbol}2" if "_" in quantity.symbol else f"{quantity.symbol}_2",
+        long_name=f"{quantity.long_name} of the lower layer",
+        default=default,
+        extends=False,
+        is_new=True,
+        serves=("layer_depth",),
+    )
+
+
+_ANGLE = Input("", "", "degree", "", default=0.0, extends=True, usual=(LEAST_ANGLE, 60), is_new=True)
+GROUND_INPUTS = (
+    Input(
+        "layer_depth",
+        "z_2",
+        "m",
+        "depth of the lower layer",
+        default=math.inf,
+        infinite=True,
+        extends=True,
+        usual=(0, 200),
+        endless=True,
+        is_new=True,
+    ),
+    _of_lower_layer(PHI, "needed with layer_depth"),
+    _of_lower_layer(COHESION, 0.0),
+    _of_lower_layer(GAMMA, "γ"),
+    _of_lower_layer(GAMMA_SAT, "γ_2"),
+    Input(
+        "Ks",
+        "K_s",
+        "1",
+        "punching shear coefficient",
+        default="derived",
+        usual=(0.3, 40),
+        is_new=True,
+        serves=("layer_depth",),
+    ),
+    Input(
+        "c_gradient",
+        "k",
+        "kPa/m",
+        "rise of the cohesion with depth",
+        default=0.0,
+        extends=True,
+        usual=(0, 100),
+        is_new=True,
+    ),
+    replace(_ANGLE, name="ground_slope", symbol="β", long_name="slope of the ground", high=60),
+    Input(
+        "setback",
+        "s",
+        "m",
+        "distance from the base to the crest",
+        default=0.0,
+        usual=(0, 200),
+        is_new=True,
+        serves=("ground_slope",),
+    ),
+    replace(_ANGLE, name="base_tilt", symbol="η", long_name="tilt of the base", high=45),
+)
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Its strength is that after any reduction for dilation or local shear."""
+
+    phi: Node
+    c: Node
+    c_gradient: Node
+    gamma: Node
+    gamma_sat: Node
+
+    def weight_between(self, top: Operand, bottom: Operand, water_depth: Node) -> Node:
+        return apply(layers.stress_between, top, bottom, self.gamma, self.gamma_sat, water_depth)
+
+
+def is_layered(wiring: Wiring) -> bool:
+    return "layer_depth" in wiring.active
+
+
+def _reduced(wiring: Wiring, layer: Layer, dilation: Node) -> Layer:
+    ratios: list[Operand] = [apply(classical.dilation_ratio, layer.phi, dilation)] if "dilation" in wiring.given else []
+    if wiring.option("shear") == "local":
+        ratios.append(2 / 3)
+    for ratio in ratios:
+        c, c_gradient = (apply(product, strength, ratio) for strength in (layer.c, layer.c_gradient))
+        layer = replace(layer, phi=apply(classical.reduced_friction, layer.phi, ratio), c=c, c_gradient=c_gradient)
+    return layer
+
+
+def upper_layer(wiring: Wiring) -> Layer:
+    if "dilation" in wiring.given:
+        margin = apply(difference, wiring["phi"], wiring["dilation"])
+        wiring.require(margin, -1e-12, "dilation exceeds phi", "A soil dilates at most at its friction angle.")
+    layer = Layer(**wiring.named("phi", "c", "c_gradient", "gamma"), gamma_sat=wiring.saturated_unit_weight())
+    return _reduced(wiring, layer, wiring["dilation"])
+
+
+def lower_layer(wiring: Wiring) -> Layer:
+    has_own_weight = "gamma2" in wiring.given
+    saturated = wiring.saturated_unit_weight(*(("gamma2", "gamma_sat2") if has_own_weight else ()))
+    if "water_depth" in wiring.active:
+        saturated = wiring.get("gamma_sat2", saturated)
+    layer = Layer(wiring["phi2"], wiring["c2"], as_node(0.0), wiring.get("gamma2", wiring["gamma"]), saturated)
+    return _reduced(wiring, layer, apply(smaller, wiring["dilation"], layer.phi))
+
+
+def overburden(wiring: Wiring, depth: Node) -> Node:
+    """The effective weight of the soil above `depth`."""
+    upper, water_depth = upper_layer(wiring), wiring["water_depth"]
+    if is_layered(wiring):
+        boundary = wiring["layer_depth"]
+        above = upper.weight_between(0.0, apply(smaller, depth, boundary), water_depth)
+        return apply(
+            total, above, lower_layer(wiring).weight_between(apply(smaller, depth, boundary), depth, water_depth)
+        )
+    if "water_depth" in wiring.active:
+        return apply(soil.effective_stress, depth, upper.gamma, upper.gamma_sat, water_depth)
+    return apply(product, upper.gamma, depth)
+
+
+def _strip(wiring: Wiring, base: Plan, layer: Layer, depth: Node, given_q: Node | None) -> Strip:
+    gamma, q, water_depth = layer.gamma, overburden(wiring, depth), wiring["water_depth"]
+    if "water_depth" in wiring.active:
+        gamma = apply(geometry.unit_weight_below, layer.gamma, layer.gamma_sat, water_depth, depth, base.width)
+        if author_of_corrections(wiring) == "eurocode7":
+            q = apply(geometry.undrained_overburden, q, layer.phi, depth, water_depth)
+    return Strip(wiring, layer.phi, layer.c, gamma, base.width, given_q or q)
+
+
+def thickness(wiring: Wiring) -> Node:
+    return apply(layers.thickness_below_base, wiring["layer_depth"], wiring["D"])
+
+
+def strip_at_base(wiring: Wiring, base: Plan) -> Strip:
+    layer = upper_layer(wiring)
+    if is_layered(wiring):
+        pairs = zip(vars(layer).values(), vars(lower_layer(wiring)).values(), strict=True)
+        layer = Layer(*(apply(choose_by, thickness(wiring), upper, lower) for upper, lower in pairs))
+    strip = _strip(wiring, base, layer, wiring["D"], wiring["q"] if "q" in wiring.given else None)
+    return replace(strip, c_gradient=layer.c_gradient) if "c_gradient" in wiring.active else strip
+
+
+def weight_below_base(wiring: Wiring) -> Node:
+    """Of the upper layer, down to the lower one."""
+    return upper_layer(wiring).weight_between(wiring["D"], wiring["layer_depth"], wiring["water_depth"])
+
+
+def strip_on_lower_layer(wiring: Wiring, base: Plan) -> Strip:
+    """The same footing, as if it stood on the lower layer."""
+    given_q = apply(total, wiring["q"], weight_below_base(wiring)) if "q" in wiring.given else None
+    depth = apply(larger, wiring["layer_depth"], wiring["D"])
+    return replace(_strip(wiring, base, lower_layer(wiring), depth, given_q), is_under_base=False)

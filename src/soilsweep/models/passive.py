@@ -1,0 +1,141 @@
+"""The resistance of the ground to a wall that is pushed into it."""
+
+import math
+from dataclasses import replace
+
+from soilsweep.graph import Operand, apply, apply_many
+from soilsweep.kernels import soil
+from soilsweep.kernels.numerics.arithmetic import is_below, is_equal, product, quotient
+from soilsweep.kernels.numerics.elementary import tan
+from soilsweep.kernels.status import NOT_APPLICABLE
+from soilsweep.kernels.wall import backfill, stress_fields, wedge
+from soilsweep.models.spec import Model, Output, Theory
+from soilsweep.models.wall import WALL
+from soilsweep.models.wall.battered import battered_plane
+from soilsweep.models.wall.resultant import height_of_thrust, resultant, solved, water_thrust
+from soilsweep.models.wall.theories import as_rankines
+from soilsweep.models.wall.thrust import PASSIVE, Thrust, Wall
+from soilsweep.models.wiring import Wiring
+
+_A_THIRD = (1 + 1e-9) / 3
+
+
+def _plane(wall: Wall) -> Thrust:
+    wiring = wall.wiring
+    if "slope" in wiring.active:
+        wiring.flag(apply(backfill.standing_slope_verdict, **wiring.named("slope", "phi", "c")))
+    return battered_plane(wall)
+
+
+def _coulomb(wall: Wall) -> Thrust:
+    wiring = wall.wiring
+    for on_wall, in_soil, error in (
+        ("delta", "phi", "by 8% at δ = 15° and by 55% at δ = 30°, for φ = 30°"),
+        ("cw", "c", "by 10% at cw = c, for φ = 0"),
+    ):
+        if on_wall in wiring.active:
+            wiring.caution(
+                apply(is_below, apply(product, wiring[in_soil], _A_THIRD), wiring[on_wall]),
+                f"Where {on_wall} exceeds a third of {in_soil}, theory coulomb overstates the passive resistance, as "
+                f"the true slip surface is curved: {error}. Use lancellotta or limit_analysis.",
+            )
+    if wiring.active & {"slope", "batter"}:
+        wiring.caution(
+            apply(stress_fields.is_strongly_curved, **wiring.named("phi", "delta", "slope", "batter")),
+            "With this slope or batter the true slip surface is strongly curved, so theory coulomb overstates the "
+            "passive resistance. Use limit_analysis.",
+        )
+    thrust = _plane(wall)
+    wiring.explain(
+        apply(is_equal, thrust.verdict or 0.0, NOT_APPLICABLE),
+        "Theory coulomb has no finite passive resistance where phi + delta + slope − batter reaches 90°, so such "
+        "cases are not_applicable. Use lancellotta or limit_analysis.",
+    )
+    return thrust
+
+
+def _lancellotta(wall: Wall) -> Thrust:
+    wiring = wall.wiring
+    wiring.only_without("slope", "batter", "kh", "kv", mend="Use limit_analysis or coulomb.")
+    sine, cosine, t = apply_many(soil.friction, wiring["phi"])
+    roughness = apply(stress_fields.mobilised_share, apply(tan, wall.delta), t, 1.0)
+    Kc_of_weight = Kc = apply(stress_fields.fan_factor, sine, cosine, t, roughness)
+    if wiring.active & {"c", "cw"}:
+        # The cohesion's own field may draw on neither more friction nor more adhesion than the wall has.
+        adhering = apply(stress_fields.mobilised_share, wall.cw, wiring["c"], roughness)
+        Kc = apply(stress_fields.fan_factor, sine, cosine, t, adhering)
+    normal = apply(stress_fields.fan_thrust, t, Kc_of_weight, wall.overburden, Kc, wiring["c"], wall.H)
+    force = apply(backfill.inclined_force, normal, wall.delta)
+    return Thrust(force, apply(product, wall.delta, -1.0), math.nan, wedge.CONTINUUM)
+
+
+def _wire(wiring: Wiring) -> dict[str, Operand]:
+    wall = Wall.of(wiring, PASSIVE)
+    thrust = solved(wall)
+    total, horizontal = resultant(wall, thrust)
+    return {
+        "Kp": apply(quotient, total, wall.fluid_thrust),
+        "Ep": total,
+        "Eph": horizontal,
+        "Ep_height": height_of_thrust(wall, thrust),
+        "Ep_effective": thrust.force,
+        "Ep_water": water_thrust(wall),
+        "Ep_plane": thrust.theta,
+    }
+
+
+_OF_A_WALL = (
+    "phi",
+    "c",
+    "gamma",
+    "H",
+    "delta",
+    "cw",
+    "slope",
+    "batter",
+    "surcharge",
+    "kh",
+    "kv",
+    "water_depth",
+    "gamma_sat",
+)
+
+PASSIVE_PRESSURE = Model(
+    name="passive",
+    summary="Passive resistance of the ground in front of a wall",
+    inputs=tuple(replace(WALL.input_by_name[name], is_new=False, extends=False) for name in _OF_A_WALL),
+    options=(),
+    outputs=(
+        Output("Kp", "K_p", "1", "resistance over ½γH²"),
+        Output("Ep", "E_p", "kN/m", "passive resistance"),
+        Output("Eph", "E_ph", "kN/m", "horizontal passive resistance"),
+        Output("Ep_height", "h_p", "m", "height of the resistance", "on request"),
+        Output("Ep_effective", "E′_p", "kN/m", "resistance of the soil without the water", "on request"),
+        Output("Ep_water", "U_p", "kN/m", "thrust of the water in front", "on request"),
+        Output("Ep_plane", "θ_p", "degree", "angle of the passive slip plane", "on request", signed=True),
+    ),
+    theories={
+        "lancellotta": Theory(
+            _lancellotta,
+            "a fan of stress between Rankine's zone and the wall",
+            "Lancellotta (2002), second-hand",
+            "a safe bound; vertical wall; level ground; static",
+        ),
+        "rankine": Theory(
+            lambda wall: _plane(as_rankines(wall)),
+            "Ep = ½γH² tan²(45° + φ/2) + 2cH tan(45° + φ/2)",
+            "Rankine (1857), second-hand",
+            "smooth vertical wall; static",
+        ),
+        "coulomb": Theory(
+            _coulomb,
+            "least resistance over single planes",
+            "Coulomb (1776); Mononobe and Okabe; second-hand",
+            "too high above δ = φ/3",
+        ),
+    },
+    wire=_wire,
+    result="Ep",
+    unsafe_side="high",
+    default_theory="lancellotta",
+)
