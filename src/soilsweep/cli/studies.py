@@ -7,9 +7,11 @@ from pathlib import Path
 
 from soilsweep.cli.messages import note, warn
 from soilsweep.cli.terminal import progress, say, show_table
+from soilsweep.engine.threads import available_cores
 from soilsweep.errors import InputError, Place
 from soilsweep.report.findings import findings
 from soilsweep.report.reading import number, unit_text
+from soilsweep.running.duration import duration_text
 from soilsweep.running.execution import Settings, run_to_file
 from soilsweep.running.plan import make_plan
 from soilsweep.storage.atomic import bytes_on_disk, check_writable
@@ -70,6 +72,8 @@ def check(arguments: Namespace) -> None:
         show_table("", ["dimension", "size", "values"], rows)
     say(f"\nVariables: {', '.join(name for name, v in plan.layout.variables.items() if not v.coordinate)}")
     say(f"Cases: {plan.cases:,}")
+    if plan.seconds:
+        say(f"Time: about {duration_text(plan.seconds)} on this machine's {available_cores()} cores")
     file_size = byte_text(plan.layout.bytes + _HEADER_BYTES)
     say(f"File size: about {file_size}{' before compression' * bool(study.storage.compression)}")
     if plan.layout.bytes > (free := shutil.disk_usage(Path.cwd()).free):

@@ -9,9 +9,11 @@ from soilsweep.kernels.numerics.arithmetic import is_below, is_equal, product, q
 from soilsweep.kernels.numerics.elementary import tan
 from soilsweep.kernels.status import NOT_APPLICABLE
 from soilsweep.kernels.wall import backfill, stress_fields, wedge
+from soilsweep.models import limit_analysis
 from soilsweep.models.spec import Model, Output, Theory
 from soilsweep.models.wall import WALL
 from soilsweep.models.wall.battered import battered_plane
+from soilsweep.models.wall.bounds import bounded_thrust
 from soilsweep.models.wall.resultant import height_of_thrust, resultant, solved, water_thrust
 from soilsweep.models.wall.theories import as_rankines
 from soilsweep.models.wall.thrust import PASSIVE, Thrust, Wall
@@ -66,7 +68,7 @@ def _lancellotta(wall: Wall) -> Thrust:
         Kc = apply(stress_fields.fan_factor, sine, cosine, t, adhering)
     normal = apply(stress_fields.fan_thrust, t, Kc_of_weight, wall.overburden, Kc, wiring["c"], wall.H)
     force = apply(backfill.inclined_force, normal, wall.delta)
-    return Thrust(force, apply(product, wall.delta, -1.0), math.nan, wedge.CONTINUUM)
+    return Thrust(force, wall.inclination, math.nan, wedge.CONTINUUM)
 
 
 def _wire(wiring: Wiring) -> dict[str, Operand]:
@@ -81,6 +83,7 @@ def _wire(wiring: Wiring) -> dict[str, Operand]:
         "Ep_effective": thrust.force,
         "Ep_water": water_thrust(wall),
         "Ep_plane": thrust.theta,
+        **({"Ep_kinematic": resultant(wall, replace(thrust, force=thrust.kinematic))[0]} if thrust.kinematic else {}),
     }
 
 
@@ -103,12 +106,18 @@ _OF_A_WALL = (
 PASSIVE_PRESSURE = Model(
     name="passive",
     summary="Passive resistance of the ground in front of a wall",
-    inputs=tuple(replace(WALL.input_by_name[name], is_new=False, extends=False) for name in _OF_A_WALL),
-    options=(),
+    inputs=tuple(
+        replace(q, is_new=False, extends=False)
+        for q in (*map(WALL.input_by_name.__getitem__, _OF_A_WALL), *limit_analysis.BOUND_INPUTS)
+    ),
+    options=(limit_analysis.LONG_RUN,),
     outputs=(
         Output("Kp", "K_p", "1", "resistance over ½γH²"),
         Output("Ep", "E_p", "kN/m", "passive resistance"),
         Output("Eph", "E_ph", "kN/m", "horizontal passive resistance"),
+        Output(
+            "Ep_kinematic", "E_p,kin", "kN/m", "kinematic bound on the resistance", comment=limit_analysis.ONLY_BOUNDS
+        ),
         Output("Ep_height", "h_p", "m", "height of the resistance", "on request"),
         Output("Ep_effective", "E′_p", "kN/m", "resistance of the soil without the water", "on request"),
         Output("Ep_water", "U_p", "kN/m", "thrust of the water in front", "on request"),
@@ -133,6 +142,7 @@ PASSIVE_PRESSURE = Model(
             "Coulomb (1776); Mononobe and Okabe; second-hand",
             "too high above δ = φ/3",
         ),
+        limit_analysis.NAME: limit_analysis.theory(bounded_thrust, "a wall that translates"),
     },
     wire=_wire,
     result="Ep",

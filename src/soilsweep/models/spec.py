@@ -132,6 +132,8 @@ class Option:
     choices: tuple[Choice, ...]
     description: str
     extends: bool = False
+    # The theory that it is meant for.
+    serves: str = ""
 
 
 @dataclass(frozen=True)

@@ -20,9 +20,10 @@ def unused(wiring: Wiring, wired: dict[str, Node]) -> dict[str, bool]:
     answers = [node for name, node in wired.items() if wiring.model.output_by_name[name].shown in counted]
     used = frozenset().union(*(node.leaves for node in (*answers, *restrictions)))
     changed = [option.name for option in wiring.model.options if wiring.choices[option.name] != option.choices[0]]
-    return {name: name not in used for name in sorted(wiring.active)} | {
-        name: name not in wiring.options_read for name in changed
-    }
+    # What is meant for one theory is no loss to the others that run beside it.
+    used |= {quantity.name for quantity in wiring.model.inputs if set(quantity.serves) & set(wiring.listed)}
+    read = wiring.options_read | {option.name for option in wiring.model.options if option.serves in wiring.listed}
+    return {name: name not in used for name in sorted(wiring.active)} | {name: name not in read for name in changed}
 
 
 def caution_if_ignored(wiring: Wiring, name: str, text: str) -> None:

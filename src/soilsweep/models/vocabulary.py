@@ -62,6 +62,7 @@ NAMES = {
     "c_gradient": "strength gradient, cohesion gradient, 强度梯度",
     "ground_slope": "ground slope angle, ground inclination, 地面坡角, 地面倾角",
     "setback": "crest distance, setback distance, 坡顶距, 临坡距",
+    "slope_height": "slope height, 坡高, 边坡高度",
     "base_tilt": "base inclination, base tilt angle, 基底倾角",
     "mobilisation": "mobilization, 强度发挥系数",
     "tip_angle": "apex angle, cone angle, 锥角, 桩尖角",

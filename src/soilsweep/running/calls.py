@@ -14,7 +14,7 @@ from soilsweep.engine.evaluator import count_flags
 from soilsweep.engine.threads import available_cores
 from soilsweep.errors import InputError, Place
 from soilsweep.kernels.status import INVALID
-from soilsweep.models import model_named
+from soilsweep.models import limit_analysis, model_named
 from soilsweep.models.branches import Branch, endless_inputs, split_at_infinity
 from soilsweep.models.options import choose
 from soilsweep.models.setup import pick_outputs, set_up
@@ -23,6 +23,7 @@ from soilsweep.models.usual import unusual
 from soilsweep.reading.names import ascii_name
 from soilsweep.reading.units import to_project_units
 from soilsweep.running.arguments import as_variables, in_our_units
+from soilsweep.running.duration import check_call
 from soilsweep.running.plan import common_attrs, counted, option_coordinates
 from soilsweep.storage.memory import check_fits_memory
 from soilsweep.study.entry import Entry
@@ -71,6 +72,9 @@ def call_model(
     if len(in_memory) == len(inputs):
         cells = sum(math.prod(sizes[dim] for dim in dims) for dims in evaluate.dims(inputs).values())
         check_fits_memory(8 * cells * math.prod(setup.shape), "Pass dask-backed arrays, or run a study to a file.")
+        if limit_analysis.NAME in setup.theories:
+            crossed = {name: variable.set_dims(sizes).data for name, variable in inputs.items()}
+            check_call(setup, crossed, workers or available_cores())
     with session(workers or available_cores()), exception_messages() as messages:
         results = evaluate(inputs, workers, warn)
     status = results[model.status]

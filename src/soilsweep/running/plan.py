@@ -13,6 +13,7 @@ from soilsweep.engine.phase import Phase, Variable, labels
 from soilsweep.engine.sweep import Coordinate, Sweep
 from soilsweep.models.setup import Setup
 from soilsweep.reading.names import storable_name
+from soilsweep.running.duration import slopes_warning, slow_seconds
 from soilsweep.running.per_case import per_case_phases
 from soilsweep.storage.layout import Layout
 from soilsweep.study.space import CASE, SAMPLE, Space, is_internal
@@ -31,6 +32,8 @@ class Plan:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     cases: int
+    # What its slow theories will take; 0 if it has none.
+    seconds: float
 
     def final_attrs(self, counts: Counter[str]) -> dict[str, Any]:
         cautions = sorted(
@@ -108,7 +111,8 @@ def make_plan(study: Study, seed: int, block_size: int | None = None) -> Plan:
         warnings.append("storage.precision applies to outputs that are stored case by case, and there are none.")
     cases = _cases(phases)
     _check_size(study, cases)
-    warnings += _without_effect(study, phases)
+    seconds = slow_seconds(study, phases)
+    warnings += _without_effect(study, phases) + slopes_warning(study)
     phases = [*_parameters(study, phases, block_size), *phases]
     layout = _layout(study, phases)
     texts = [
@@ -116,7 +120,7 @@ def make_plan(study: Study, seed: int, block_size: int | None = None) -> Plan:
     ]
     attrs |= {"case_label": texts[0]} if texts else {}
     described = attrs | common_attrs(study.setups) | {"cases": cases}
-    return Plan(tuple(phases), layout, described, study.notes, tuple(warnings), cases)
+    return Plan(tuple(phases), layout, described, study.notes, tuple(warnings), cases, seconds)
 
 
 def _cases(phases: Sequence[Phase]) -> int:

@@ -22,6 +22,8 @@ class Signature:
     outputs: tuple[str, ...]
     vectorised: bool
     revision: str
+    # Of the same inputs as arrays: how long each case takes, where that is known beforehand.
+    seconds: Callable[..., Any] | None = field(default=None, compare=False)
 
     def call(self, values: Sequence[Any]) -> Any:
         return self.function(**dict(zip(self.inputs, values, strict=True)))

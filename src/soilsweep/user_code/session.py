@@ -43,6 +43,7 @@ class Session:
         self._answers: dict[tuple[str, tuple[str, ...]], dict[Case, Answer]] = defaultdict(dict)
         self._paces: dict[Signature, _Pace] = {}
         self._pool: Any = None
+        self._under_way: dict[tuple[Signature, Case], threading.Event] = {}
         self._is_stopped, self._done, self._noticed = False, 0, time.monotonic()
         # Functions that have shown that they take no arrays, and the last arrays that each of the others took.
         self.scalar_only: set[Signature] = set()
@@ -56,10 +57,30 @@ class Session:
     def answers(self, signature: Signature, cases: Sequence[Case]) -> list[Answer]:
         known = self._answers[signature.name, signature.inputs]
         found = {case: known[case] for case in cases if case in known}
-        for batch in self._computed(signature, [case for case in dict.fromkeys(cases) if case not in found]):
-            found |= batch
-            self._record(signature, batch)
+        with self._claiming(signature, [case for case in dict.fromkeys(cases) if case not in found]) as own:
+            for batch in self._computed(signature, own):
+                found |= batch
+                self._record(signature, batch)
+        # The rest are under way in another thread.
+        for case in (case for case in cases if case not in found):
+            if under_way := self._under_way.get((signature, case)):
+                under_way.wait()
+            self._check_running()
+            found[case] = known.get(case) or answer(signature, case)
         return [found[case] for case in cases]
+
+    @contextmanager
+    def _claiming(self, signature: Signature, cases: list[Case]) -> Iterator[list[Case]]:
+        """Those of the cases that no other thread has taken on. It can wait for them."""
+        known, done = self._answers[signature.name, signature.inputs], threading.Event()
+        with self._lock:
+            own = [c for c in cases if c not in known and self._under_way.setdefault((signature, c), done) is done]
+        try:
+            yield list(own)
+        finally:
+            for case in own:
+                del self._under_way[signature, case]
+            done.set()
 
     def stop(self) -> None:
         """Ends the cases that are under way, which might take long."""

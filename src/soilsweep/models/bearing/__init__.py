@@ -6,10 +6,11 @@ from dataclasses import replace
 from soilsweep.graph import Operand, apply
 from soilsweep.kernels.footing import layers
 from soilsweep.kernels.numerics.arithmetic import degrees, difference, product, quotient
-from soilsweep.models.bearing.capacity import on_one_layer, on_two_layers
+from soilsweep.models import limit_analysis
+from soilsweep.models.bearing.capacity import factored_capacity
 from soilsweep.models.bearing.custom import OWN_THEORIES
 from soilsweep.models.bearing.deep import DEEP_INPUTS, DEEP_OUTPUTS
-from soilsweep.models.bearing.ground import GROUND_INPUTS, is_layered, strip_at_base
+from soilsweep.models.bearing.ground import GROUND_INPUTS, strip_at_base
 from soilsweep.models.bearing.real_footing import (
     ANGLE_OF,
     CORRECTIONS,
@@ -37,19 +38,14 @@ from soilsweep.models.wiring import Wiring
 def _wire(wiring: Wiring) -> dict[str, Operand]:
     base = plan(wiring)
     strip = strip_at_base(wiring, base)
-    upper = on_one_layer(strip, base)
-    qu, *layer = on_two_layers(strip, base, upper) if is_layered(wiring) else [upper.qu]
-    kinds = [kind for kind in KINDS if kind not in ANGLE_OF or ANGLE_OF[kind] in wiring.given]
+    is_bounded = wiring.theory_name == limit_analysis.NAME
+    found = wiring.theory.wire(strip, base.shape) if is_bounded else factored_capacity(strip, base)
+    qu = found["qu"]
     force = apply(product, qu, base.area)
     return {
-        **{kind + term: 1.0 for kind in kinds for term in TERMS},
-        **upper.factors,
-        **upper.solution.factors,
-        **upper.solution.details,
-        **({"governing_layer": layer[0]} if layer else {}),
+        **found,
         "phi_used": apply(degrees, strip.phi),
         "c_used": strip.c,
-        "qu": qu,
         "qu_net": apply(difference, qu, strip.q),
         "Qu": force,
         "safety_factor": apply(quotient, force, wiring["vertical_load"]),
@@ -123,6 +119,7 @@ BEARING = Model(
         SHEAR_MODULUS,
         *DEEP_INPUTS,
         *GROUND_INPUTS,
+        *limit_analysis.BOUND_INPUTS,
     ),
     options=(
         Option("base", ("rough", "smooth"), "roughness of the base"),
@@ -131,12 +128,28 @@ BEARING = Model(
         Option("shear", ("general", "local"), "local: ⅔ c and ⅔ tan φ", True),
         Option("corrections", ("own", *CORRECTIONS), "whose factors for shape, depth and the like", True),
         Option("layering", ("spread", "punching"), "how the load reaches a lower layer"),
+        limit_analysis.LONG_RUN,
     ),
     outputs=(
-        Output("Nc", "N_c", "1", "cohesion factor", factor=True, comment="NaN for a theory of sand alone."),
+        Output(
+            "Nc",
+            "N_c",
+            "1",
+            "cohesion factor",
+            factor=True,
+            comment="NaN for a theory of sand alone, and for limit_analysis.",
+        ),
         Output("Nq", "N_q", "1", "overburden factor", factor=True),
         Output("Ngamma", "N_γ", "1", "self-weight factor", factor=True),
         Output("qu", "q_u", "kPa", "gross bearing capacity"),
+        Output(
+            "qu_kinematic",
+            "q_u,kin",
+            "kPa",
+            "kinematic bound on the capacity",
+            comment=limit_analysis.ONLY_BOUNDS,
+            is_new=True,
+        ),
         Output("qu_net", "q_net", "kPa", "net bearing capacity", "extended", signed=True),
         Output("Qu", "Q_u", "force", "ultimate vertical load", "extended"),
         Output("safety_factor", "Q_u/V", "1", "ultimate over applied vertical load", "extended", governs=True),

@@ -7,7 +7,7 @@ from soilsweep.graph import Node, Operand, apply, apply_many, as_node
 from soilsweep.kernels.footing import exact, layers
 from soilsweep.kernels.numerics.arithmetic import is_below, product, total
 from soilsweep.models.bearing import ground
-from soilsweep.models.bearing.real_footing import KINDS, TERMS, Plan, correction_factors
+from soilsweep.models.bearing.real_footing import ANGLE_OF, KINDS, TERMS, Plan, correction_factors
 from soilsweep.models.bearing.strip import Solution, Strip
 
 # Load spread is warned of where it gives this much more than punching.
@@ -64,7 +64,7 @@ def _punching(strip: Strip, base: Plan, upper: Capacity, lower: Node) -> Node:
     )
 
 
-def on_two_layers(strip: Strip, base: Plan, upper: Capacity) -> tuple[Node, ...]:
+def _on_two_layers(strip: Strip, base: Plan, upper: Capacity) -> tuple[Node, ...]:
     """qu, and the layer that governs it."""
     wiring, h = strip.wiring, ground.thickness(strip.wiring)
     lower = on_one_layer(ground.strip_on_lower_layer(wiring, base), base).qu
@@ -80,3 +80,14 @@ def on_two_layers(strip: Strip, base: Plan, upper: Capacity) -> tuple[Node, ...]
         "Use layering: punching, or limit_analysis.",
     )
     return spread
+
+
+def factored_capacity(strip: Strip, base: Plan) -> dict[str, Operand]:
+    """qu, and the factors behind it, which are those of the layer that the base stands on."""
+    wiring, upper = strip.wiring, on_one_layer(strip, base)
+    kinds = [kind for kind in KINDS if kind not in ANGLE_OF or ANGLE_OF[kind] in wiring.given]
+    outputs: dict[str, Operand] = {kind + term: 1.0 for kind in kinds for term in TERMS}
+    outputs |= {**upper.factors, **upper.solution.factors, **upper.solution.details, "qu": upper.qu}
+    if ground.is_layered(wiring):
+        outputs["qu"], outputs["governing_layer"] = _on_two_layers(strip, base, upper)
+    return outputs

@@ -76,6 +76,18 @@ GROUND_INPUTS = (
         is_new=True,
         serves=("ground_slope",),
     ),
+    Input(
+        "slope_height",
+        "H_s",
+        "m",
+        "height of the slope",
+        default=math.inf,
+        above=True,
+        infinite=True,
+        usual=(0.05, 200),
+        is_new=True,
+        serves=("ground_slope",),
+    ),
     replace(_ANGLE, name="base_tilt", symbol="η", long_name="tilt of the base", high=45),
 )
 
@@ -152,11 +164,15 @@ def thickness(wiring: Wiring) -> Node:
     return apply(layers.thickness_below_base, wiring["layer_depth"], wiring["D"])
 
 
+def layer_at_base(wiring: Wiring) -> Layer:
+    if not is_layered(wiring):
+        return upper_layer(wiring)
+    pairs = zip(vars(upper_layer(wiring)).values(), vars(lower_layer(wiring)).values(), strict=True)
+    return Layer(*(apply(choose_by, thickness(wiring), upper, lower) for upper, lower in pairs))
+
+
 def strip_at_base(wiring: Wiring, base: Plan) -> Strip:
-    layer = upper_layer(wiring)
-    if is_layered(wiring):
-        pairs = zip(vars(layer).values(), vars(lower_layer(wiring)).values(), strict=True)
-        layer = Layer(*(apply(choose_by, thickness(wiring), upper, lower) for upper, lower in pairs))
+    layer = layer_at_base(wiring)
     strip = _strip(wiring, base, layer, wiring["D"], wiring["q"] if "q" in wiring.given else None)
     return replace(strip, c_gradient=layer.c_gradient) if "c_gradient" in wiring.active else strip
 

@@ -9,7 +9,9 @@ from soilsweep.kernels import soil
 from soilsweep.kernels.footing import classical, spiral
 from soilsweep.kernels.numerics.arithmetic import product
 from soilsweep.kernels.status import OUTSIDE_RANGE
+from soilsweep.models import limit_analysis
 from soilsweep.models.bearing import plasticity
+from soilsweep.models.bearing.bounds import bounded_capacity
 from soilsweep.models.bearing.deep import meyerhof_1951
 from soilsweep.models.bearing.strip import Solution, Strip, angles
 from soilsweep.models.spec import Theory
@@ -150,4 +152,5 @@ THEORIES: dict[str, Theory] = {
     "meyerhof_1951": Theory(
         meyerhof_1951, "an equivalent free surface solved from D/B", "Meyerhof (1951), rederived", cost=100
     ),
+    limit_analysis.NAME: limit_analysis.theory(bounded_capacity, "a strip"),
 }

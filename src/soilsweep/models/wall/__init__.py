@@ -7,6 +7,7 @@ from soilsweep.graph import Operand, apply
 from soilsweep.kernels.numerics.arithmetic import quotient
 from soilsweep.kernels.wall import reflected, wedge
 from soilsweep.models.glossary import AT_REST, COHESION, GAMMA, GAMMA_SAT, LEAST_ANGLE, PHI, WATER_DEPTH
+from soilsweep.models.limit_analysis import BOUND_INPUTS, LONG_RUN, ONLY_BOUNDS
 from soilsweep.models.spec import Input, Model, Option, Output
 from soilsweep.models.wall.resultant import height_of_thrust, resultant, solved, water_thrust
 from soilsweep.models.wall.theories import THEORIES
@@ -30,6 +31,8 @@ def _wire(wiring: Wiring) -> dict[str, Operand]:
         "Ea_effective": thrust.force,
         "water_thrust": water_thrust(wall),
     }
+    if thrust.kinematic:
+        outputs["Ea_kinematic"] = resultant(wall, replace(thrust, force=thrust.kinematic))[0]
     if thrust.on_trial_plane:
         outputs["trial_thrust"] = thrust.on_trial_plane
     if "reflected" in wiring.listed:
@@ -112,14 +115,17 @@ WALL = Model(
             is_new=True,
             serves=("at_rest",),
         ),
+        *BOUND_INPUTS,
     ),
     options=(
         Option("maximiser", ("grid", "analytic"), "how the critical plane is found"),
         Option("tension_crack", ("none", "dry", "flooded"), "a crack to Rankine's depth", extends=True),
+        LONG_RUN,
     ),
     outputs=(
         Output("Ka", "K_a", "1", "thrust over ½γH²"),
         Output("Ea", "E_a", "kN/m", "active thrust"),
+        Output("Ea_kinematic", "E_a,kin", "kN/m", "kinematic bound on the thrust", comment=ONLY_BOUNDS, is_new=True),
         Output(
             "theta",
             "θ",

@@ -2,9 +2,9 @@
 
 import math
 
-from soilsweep.graph import Node, Operand, apply, apply_many
+from soilsweep.graph import Operand, apply, apply_many
 from soilsweep.kernels import status
-from soilsweep.kernels.numerics.arithmetic import product, smaller, total
+from soilsweep.kernels.numerics.arithmetic import smaller
 from soilsweep.kernels.wall import battered_wedge, loaded_wedge, wedge
 from soilsweep.models.wall.thrust import ACTIVE, NO_PEAK, Thrust, Wall
 
@@ -18,14 +18,8 @@ def has_closed_form(wall: Wall) -> bool:
 
 def battered_plane(wall: Wall) -> Thrust:
     wiring, sense, rise, lean = wall.wiring, wall.sense, wall.rise, wall.lean
-
-    def signed(value: Node) -> Node:
-        return value if sense == ACTIVE else apply(product, value, sense)
-
-    if "slope" in wiring.active and wall.battered:
-        cause = "the ground slopes into the back of the wall"
-        wiring.require(apply(product, lean, rise), -1 + 1e-9, cause, "Keep slope and batter less than 90° apart.")
-    inclination = apply(total, signed(wall.delta), wiring["batter"]) if wall.battered else signed(wall.delta)
+    signed, inclination = wall.signed, wall.inclination
+    wall.require_room()
     mu, P, Q = apply_many(wedge.wall_friction, signed(wiring["phi"]), inclination)
     ground, b0 = wall.ground, wall.b0 or math.inf
     H, water_depth, intact = wall.H, ground["water_depth"], wall.intact_height
@@ -47,8 +41,6 @@ def battered_plane(wall: Wall) -> Thrust:
         longer, shorter = (apply(battered_wedge.battered_thrust, u, **block) for u in beside)
         verdict = apply(loaded_wedge.equilibrium, longer, shorter, flattest=flattest, rise=rise, P=0.0, Q=1.0)
     if wall.b0:
-        top_width = apply(battered_wedge.width_at_toe, wall.b0, wall.H, 0.0, lean)
-        wiring.require(top_width, 1e-9, "the overhanging wall meets the far face", "b0 is the width at the toe.")
         high = apply(smaller, last_trapezoid, steepest)
         on_trapezoid = apply_many(battered_wedge.battered_peak, low=flattest, high=high, **block)[:2]
     # A trapezoid may be flatter than the ground.

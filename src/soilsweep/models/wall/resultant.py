@@ -8,7 +8,7 @@ import numpy as np
 from soilsweep.graph import Node, apply, apply_many, as_node
 from soilsweep.kernels.numerics.arithmetic import difference, product, quotient
 from soilsweep.kernels.status import OUTSIDE_RANGE
-from soilsweep.kernels.wall import backfill
+from soilsweep.kernels.wall import arching, backfill
 from soilsweep.models.wall.thrust import ACTIVE, Thrust, Wall
 
 _GAUSS_POINTS = np.transpose(np.polynomial.legendre.leggauss(8))
@@ -48,12 +48,14 @@ def height_of_thrust(wall: Wall, thrust: Thrust) -> Node:
     if "c" in thrust.force.leaves and wall.sense == ACTIVE:
         kinks.append(apply(product, wall.tension_depth, 1.0 if wall.cracked else 2.0))
     depths = apply_many(backfill.sorted_depths, kinks[0], kinks[-1], wall.H)[: len(kinks)] if kinks else ()
-    moment = as_node(0.0)
+    moment, water_alone = as_node(0.0), replace(thrust, force=as_node(0.0))
+    if thrust.height:
+        moment = apply(product, apply(arching.horizontal_part, thrust.force, thrust.delta), thrust.height)
     # An upper part is no case of its own, so what its theory has to say of it is set aside.
     quiet = replace(wall, wiring=wiring.aside())
     for top, bottom in itertools.pairwise((as_node(0.0), *depths, wall.H)):
         for point, weight in _GAUSS_POINTS:
             upper_part = quiet.down_to(apply(backfill.depth_between, top, bottom, (1 + point) / 2))
-            _, horizontal = resultant(upper_part, wiring.theory.wire(upper_part))
+            _, horizontal = resultant(upper_part, water_alone if thrust.height else wiring.theory.wire(upper_part))
             moment = apply(backfill.add_strip, moment, horizontal, top, bottom, weight / 2)
     return apply(quotient, moment, resultant(wall, thrust)[1])

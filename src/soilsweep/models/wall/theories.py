@@ -8,10 +8,12 @@ from soilsweep.kernels import soil
 from soilsweep.kernels.numerics.arithmetic import difference, is_below, product
 from soilsweep.kernels.status import NOT_APPLICABLE, OUTSIDE_RANGE
 from soilsweep.kernels.wall import arching, backfill, stress_fields, wedge
+from soilsweep.models import limit_analysis
 from soilsweep.models.bearing.deep import at_rest
 from soilsweep.models.spec import Theory
+from soilsweep.models.wall.bounds import bounded_thrust
 from soilsweep.models.wall.plane import best_plane, plain_plane
-from soilsweep.models.wall.thrust import ACTIVE, LOADS, Thrust, Wall
+from soilsweep.models.wall.thrust import LOADS, Thrust, Wall
 from soilsweep.models.wall.zigzag import best_zigzag
 
 _ONE_PLANE = ("wedge", "wedge_published")
@@ -20,7 +22,7 @@ _ARCHING = 0.05
 
 
 def _stands_alone(wall: Wall) -> bool:
-    return "reflected" not in wall.wiring.listed
+    return not {"reflected", limit_analysis.NAME}.intersection(wall.wiring.listed)
 
 
 def _warn_if_narrow(wall: Wall, meets_far_face: Node | None) -> None:
@@ -71,8 +73,7 @@ def as_rankines(wall: Wall) -> Wall:
     wiring.only_without("kh", "kv", "batter")
     if "slope" in wiring.active and wiring.active & {"c", "water_depth"}:
         wiring.flag(apply(backfill.rankine_slope_verdict, wiring["slope"], wiring["c"], wiring["water_depth"], wall.H))
-    delta = wiring["slope"] if wall.sense == ACTIVE else apply(product, wiring["slope"], -1.0)
-    return replace(wall, delta=delta, cw=as_node(0.0))
+    return replace(wall, delta=wall.signed(wiring["slope"]), cw=as_node(0.0))
 
 
 def _rankine(wall: Wall) -> Thrust:
@@ -149,6 +150,7 @@ THEORIES = {
         "Janssen (1895), second-hand",
         "c = 0; level fill; static; too low with rough faces",
     ),
+    limit_analysis.NAME: limit_analysis.theory(bounded_thrust, "a wall that translates, over firm ground"),
     "at_rest": Theory(
         _at_rest,
         "σh = K0 OCR^sin φ (1 + sin i) σv",

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from soilsweep.graph import Node, Operand, apply, as_node
+from soilsweep.kernels.numerics.arithmetic import product, total
 from soilsweep.kernels.numerics.elementary import tan
 from soilsweep.kernels.wall import backfill, battered_wedge, loaded_wedge, wedge
 from soilsweep.models.wiring import Wiring
@@ -35,6 +36,28 @@ class Wall:
         narrows = self.b0 and self.battered
         b0 = apply(battered_wedge.width_at_toe, self.b0 or 0.0, self.H, depth, self.lean) if narrows else self.b0
         return replace(self, H=depth, b0=b0)
+
+    def signed(self, value: Node) -> Node:
+        """Friction, cohesion and the earthquake act the other way in the passive case."""
+        return value if self.sense == ACTIVE else apply(product, value, self.sense)
+
+    @property
+    def inclination(self) -> Node:
+        """Of the thrust, to the horizontal."""
+        return (
+            apply(total, self.signed(self.delta), self.wiring["batter"]) if self.battered else self.signed(self.delta)
+        )
+
+    def require_room(self) -> None:
+        """A leaning wall must leave room for the soil."""
+        if self.battered and "slope" in self.wiring.active:
+            cause, mend = "the ground slopes into the back of the wall", "Keep slope and batter less than 90° apart."
+            self.wiring.require(apply(product, self.lean, self.rise), -1 + 1e-9, cause, mend)
+        if self.battered and self.b0:
+            top_width = apply(battered_wedge.width_at_toe, self.b0, self.H, 0.0, self.lean)
+            self.wiring.require(
+                top_width, 1e-9, "the overhanging wall meets the far face", "b0 is the width at the toe."
+            )
 
     @property
     def battered(self) -> bool:
@@ -98,3 +121,7 @@ class Thrust:
     # 1 where a single plane ends on the far face.
     meets_far_face: Node | None = None
     planes: Node | None = None
+    # The other bound, where `force` is a static one.
+    kinematic: Node | None = None
+    # Where the theory gives it, with no need of the thrust on each upper part.
+    height: Node | None = None

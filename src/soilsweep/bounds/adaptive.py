@@ -1,0 +1,98 @@
+"""Solves both bounds, and refines the mesh where they differ until they are close enough."""
+
+import functools
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from soilsweep.bounds.beyond import extended, falls_at_depth
+from soilsweep.bounds.first_mesh import first_mesh
+from soilsweep.bounds.kinematic import Kinematic
+from soilsweep.bounds.mesh import Mesh, refined
+from soilsweep.bounds.problem import Problem
+from soilsweep.bounds.static import static_program
+
+# Each round refines the elements that hold this share of the gap.
+_SHARE = 0.5
+# How much the static field's own constraints count beside the gap.
+_HELD_BACK = 0.3
+# A fan that holds more than this share is refined whole, as it shrinks only when all its rays do.
+_FAN_SHARE = 0.05
+_FINEST_FAN = math.radians(5)
+# A problem's stresses are of the order of 1, so a gap under this is none.
+_NEGLIGIBLE = 1e-5
+# Each bound is moved outwards by this share, for rounding in the inputs and in the checks.
+_MARGIN = 1e-7
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The truth lies between `static` and `kinematic`. Either is infinite until a field has passed its check."""
+
+    static: float = -math.inf
+    kinematic: float = math.inf
+    cannot_stand: bool = False
+    # ∫ y dFx over the body, in the static field.
+    moment: float = math.nan
+    # The last mesh, and the work of the shear stress in each element of its mechanism.
+    mesh: Mesh | None = None
+    shear_work: np.ndarray | None = None
+
+    def are_within(self, gap: float) -> bool:
+        return self.kinematic - self.static <= max(gap * abs(self.static), _NEGLIGIBLE) < math.inf
+
+
+@functools.lru_cache(maxsize=2)
+def solve(problem: Problem, gap: float, most_elements: int, share: float = _SHARE) -> Bounds:
+    """A `share` of 1 refines every element."""
+    if falls_at_depth(problem):
+        return Bounds(cannot_stand=True)
+    best, mesh = Bounds(), first_mesh(problem)
+    while True:
+        best, errors = _improved(best, problem, mesh)
+        if best.cannot_stand or best.are_within(gap):
+            return best
+        mesh = _refined_for(mesh, errors, share)
+        if len(mesh) > most_elements:
+            return best
+
+
+def _improved(best: Bounds, problem: Problem, mesh: Mesh) -> tuple[Bounds, np.ndarray]:
+    """The best bounds with those of this mesh, and each element's part in what separates them."""
+    static, kinematic = static_program(problem, extended(problem, mesh)), Kinematic(problem, mesh)
+    lower, stresses = static.solve(static.lower_bound)
+    upper, motion = kinematic.program.solve(kinematic.program.upper_bound)
+    best = replace(best, mesh=mesh, shear_work=kinematic.shear_work(motion.x, motion.z))
+    lower, upper = lower + problem.datum, upper + problem.datum
+    if lower > best.static:
+        best = replace(best, static=lower - _MARGIN * abs(lower), moment=float(static.moment @ stresses.x))
+    if math.isfinite(upper):
+        best = replace(best, kinematic=min(best.kinematic, upper + _MARGIN * abs(upper)))
+    if math.isfinite(lower + upper):
+        gaps = kinematic.gaps(motion.z, stresses.x).clip(0)
+        # The static field may be held back where the mechanism is rigid, as beside the other edge of a strip.
+        spare = kinematic.program.by_kind(kinematic.program.slack(motion.x))[2]
+        held_back = (static.by_kind(stresses.z)[2][: len(spare)] * spare).reshape(len(mesh), -1).sum(axis=1).clip(0)
+        return best, np.maximum(_as_shares(gaps), _HELD_BACK * _as_shares(held_back))
+    cannot_stand = best.static == -math.inf and kinematic.program.proves_collapse(motion)
+    # With no gap to share out, go where either field yields.
+    strains = static.plastic_strain(stresses)[: len(mesh)], kinematic.program.plastic_strain(motion)
+    return replace(best, cannot_stand=cannot_stand), np.sum([_as_shares(strain.clip(0)) for strain in strains], axis=0)
+
+
+def _as_shares(values: np.ndarray) -> np.ndarray:
+    return values / max(values.sum(), 1e-300)
+
+
+def _refined_for(mesh: Mesh, errors: np.ndarray, share: float) -> Mesh:
+    worst_first = np.argsort(-errors, kind="stable")
+    needed = np.searchsorted(np.cumsum(errors[worst_first]), share * errors.sum()) + 1
+    is_chosen = np.full(len(mesh), share == 1)
+    # A round that adds few elements is not worth its solution.
+    is_chosen[worst_first[: max(needed, len(mesh) // 16)]] = True
+    fanned = is_chosen[:, None] & (mesh.fan_angles > _FINEST_FAN)
+    for focus in range(mesh.foci):
+        is_in_fan = (mesh.triangles == focus).any(axis=1)
+        is_chosen |= is_in_fan & (errors[is_in_fan].sum() > _FAN_SHARE * errors.sum())
+    return refined(mesh, is_chosen, fanned)

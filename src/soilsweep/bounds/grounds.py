@@ -1,0 +1,154 @@
+"""The ground and the boundaries of a wall and of a strip. H or B is the unit of length."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from soilsweep.bounds.problem import Kind, Problem, Side, Stratum, Vector
+
+_DOWN, _LEFT, _RIGHT = (0.0, -1.0), (-1.0, 0.0), (1.0, 0.0)
+# The mesh is this many times as large as the failure. The bounds hold whatever it is; a small one keeps them apart.
+_ROOM = 8
+_THINNEST = 1e-8
+
+
+def _snapped(value: float, *marks: float) -> float:
+    """A sliver between two levels that differ by rounding could not be meshed."""
+    return next((mark for mark in marks if abs(value - mark) < _THINNEST), value)
+
+
+def _fan_reach(phi: float) -> float:
+    """How far Prandtl's mechanism runs from the edge of a strip."""
+    return math.tan(math.pi / 4 + phi / 2) * math.exp(math.pi / 2 * math.tan(phi))
+
+
+def _with_water(strata: Sequence[Stratum], submerged: Sequence[Vector], level: float) -> tuple[Stratum, ...]:
+    """The strata, cut at the water's level, with the `submerged` body force of each below it."""
+    found = []
+    for stratum, force, bottom in zip(strata, submerged, [*(s.top for s in strata[1:]), -math.inf], strict=True):
+        found += [stratum] * (stratum.top > max(level, bottom))
+        found += [replace(stratum, top=min(stratum.top, level), body_force=force)] * (min(stratum.top, level) > bottom)
+    return tuple(found)
+
+
+def _outline(*sides: Side) -> tuple[Side, ...]:
+    """Without the sides that have no length."""
+    return tuple(
+        side for side, following in zip(sides, (*sides[1:], sides[0]), strict=True) if side.start != following.start
+    )
+
+
+def wall_problem(
+    sense: float,
+    phi: float,
+    delta: float,
+    delta_far: float,
+    slope: float,
+    batter: float,
+    kh: float,
+    kv: float,
+    b0: float,
+    water_depth: float,
+    c: float,
+    cw: float,
+    surcharge: float,
+    gamma: float,
+    gamma_sat: float,
+    gamma_submerged: float,
+) -> Problem:
+    """The toe is the origin, and the soil lies to the right. The wall retreats (`sense` 1) or advances (−1).
+
+    A backfill stands on firm ground through the toe, level or falling with its surface. The ground in front of an
+    advancing wall has no bottom, and leans on a fixed face below the toe.
+    """
+    rise, top = math.tan(slope), (-math.tan(batter), 1.0)
+    dry = Stratum(math.inf, phi, c, (-sense * kh * gamma, -(1 - kv) * gamma))
+    level = _snapped(1 - water_depth, 0.0, 1.0)
+    level = math.inf if level >= 1 and rise <= 0 else -math.inf if level <= 0 and sense > 0 and rise >= 0 else level
+    strata = _with_water([dry], [(-sense * kh * gamma_sat, -(1 - kv) * gamma_submerged)], level)
+    load = -sense * kh * surcharge * math.cos(slope), -(1 - kv) * surcharge * math.cos(slope)
+    reach = 1.5 if sense > 0 else 1 + _fan_reach(phi) / 2
+    width = _ROOM * reach * (3 if sense > 0 else 1)
+    if len(strata) > 1 and -water_depth * rise > 0:
+        # Past the mesh, the ground must stay on one side of the water.
+        width = max(width, top[0] - 1.5 * water_depth / rise)
+    width = b0 if b0 < math.inf else width
+    crest, onward = (width, 1 + (width - top[0]) * rise), (1.0, min(rise, 0.0))
+    beneath = [Side((0.0, 0.0), Kind.FIXED, friction=math.tan(phi), adhesion=c)]
+    if sense > 0:
+        foot = width, width * min(rise, 0.0)
+    else:
+        lowest = min(crest[1], 0.0, *(stratum.top for stratum in strata))
+        foot = width, 1.5 * lowest - _ROOM * reach
+        beneath.append(Side((0.0, foot[1]), Kind.OPEN, onward=_DOWN))
+    far = (
+        Side(foot, Kind.FIXED, friction=math.tan(delta_far)) if b0 < math.inf else Side(foot, Kind.OPEN, onward=onward)
+    )
+    wall = Side(top, Kind.BODY, friction=math.tan(delta), adhesion=cw)
+    outline = (*beneath, far, Side(crest, Kind.SURFACE, load), wall)
+    # As in the other theories, the adhesion's own force is no part of the thrust.
+    return Problem(outline, strata, (top, (0.0, 0.0)), (-sense, 0.0), reach, datum=cw * top[0])
+
+
+def strip_problem(
+    rough: float,
+    phi: float,
+    phi2: float,
+    slope: float,
+    lean: float,
+    eccentricity: float,
+    thickness: float,
+    setback: float,
+    slope_height: float,
+    water_depth: float,
+    c: float,
+    c2: float,
+    c_gradient: float,
+    q: float,
+    gamma: float,
+    gamma2: float,
+    gamma_submerged: float,
+    gamma_submerged2: float,
+) -> Problem:
+    """The base's centre is the origin, depths are from the base, and the soil above it is a surcharge `q`.
+
+    The ground falls away to the right. The load's horizontal part is `lean` times its vertical one, to the right.
+    """
+    setback = _snapped(setback, 0.0)
+    soils = [Stratum(math.inf, phi, c, (0.0, -gamma), c_gradient), Stratum(-thickness, phi2, c2, (0.0, -gamma2))]
+    level = math.inf if water_depth < _THINNEST else _snapped(-water_depth, -thickness)
+    strata = _with_water(soils, [(0.0, -gamma_submerged), (0.0, -gamma_submerged2)], level)
+    reach = 0.5 + _fan_reach(max(stratum.phi for stratum in strata))
+    deepest = max([-stratum.top for stratum in strata[1:]], default=0.0)
+    depth = left = right = max(
+        _ROOM * reach, min(3 * _ROOM * thickness, 100.0) if thickness < math.inf else 0, 1.5 * deepest
+    )
+    base = Side((0.5, 0.0), Kind.BODY, friction=rough * math.tan(phi), adhesion=rough * c)
+    flat = Kind.SURFACE, (0.0, -q)
+    if not slope and not lean and not eccentricity:
+        beyond = Side((0.0, -depth), Kind.OPEN, onward=_DOWN), Side((right, -depth), Kind.OPEN, onward=_RIGHT)
+        # Half of the strip, whose force counts twice.
+        half = Side((0.0, 0.0), Kind.MIRROR), *beyond, Side((right, 0.0), *flat), base
+        return Problem(half, strata, (base.start,), (0.0, -2.0), reach)
+    ground, onward = [Side((right, 0.0), *flat)], _RIGHT
+    if slope:
+        fall, crest = math.tan(slope), 0.5 + setback
+        drop = slope_height if slope_height < math.inf else max(1.5 * deepest, _ROOM * reach * fall)
+        toe = crest + drop / fall, -drop
+        ground = [Side(toe, Kind.SURFACE, (0.0, -q * math.cos(slope))), Side((crest, 0.0), *flat)]
+        if slope_height < math.inf:
+            depth = left = max(depth, _ROOM * drop)
+            ground.insert(0, Side((toe[0] + depth, -drop), *flat))
+        else:
+            depth, onward = depth + drop, (1.0, -fall)
+        right = ground[0].start[0]
+    outline = _outline(
+        Side((-left, 0.0), Kind.OPEN, onward=_LEFT),
+        Side((-left, -depth), Kind.OPEN, onward=_DOWN),
+        Side((right, -depth), Kind.OPEN, onward=onward),
+        *ground,
+        base,
+        Side((-0.5, 0.0), *flat),
+    )
+    conditions = (1.0, lean, 0.0), (0.0, -eccentricity, 1.0)
+    return Problem(outline, strata, (base.start, (-0.5, 0.0)), _DOWN, reach, conditions)

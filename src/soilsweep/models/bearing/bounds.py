@@ -1,0 +1,85 @@
+"""Theory `limit_analysis` for a strip. Its loads grow in proportion until the ground fails."""
+
+import math
+
+import numpy as np
+
+from soilsweep.graph import Node, Operand, apply, apply_numpy, as_node
+from soilsweep.kernels.footing import layers
+from soilsweep.kernels.numerics.arithmetic import choose_by, difference, is_below, larger, product, quotient, total
+from soilsweep.kernels.soil import WATER_UNIT_WEIGHT
+from soilsweep.kernels.status import OUTSIDE_RANGE
+from soilsweep.models.bearing import ground
+from soilsweep.models.bearing.strip import Strip
+from soilsweep.models.limit_analysis import bounded, in_units_of
+
+# A scaled capacity under this is none; and a lower layer that does more than this share of the work governs.
+_NONE, _DEEP_SHARE = 1e-4, 0.05
+
+
+def _stress_unit(strip: Strip) -> Node:
+    wiring, layer = strip.wiring, ground.layer_at_base(strip.wiring)
+    stress = apply(
+        total, apply(product, apply(total, layer.gamma, layer.c_gradient), wiring["B"]), apply(total, layer.c, strip.q)
+    )
+    return apply(choose_by, stress, stress, 1.0)
+
+
+def scaled_strip(strip: Strip) -> dict[str, Operand]:
+    """The arguments of `bounds.grounds.strip_problem`."""
+    wiring, B, stress = strip.wiring, strip.wiring["B"], _stress_unit(strip)
+    upper, is_layered, is_wet = ground.layer_at_base(wiring), ground.is_layered(wiring), "water_depth" in wiring.active
+    lower = ground.lower_layer(wiring) if is_layered else upper
+    gradients = {"c_gradient": upper.c_gradient}
+    for suffix, layer in (("", upper), ("2", lower)):
+        gradients[f"gamma{suffix}"] = layer.gamma
+        gradients[f"gamma_submerged{suffix}"] = (
+            apply(difference, layer.gamma_sat, WATER_UNIT_WEIGHT) if is_wet else layer.gamma
+        )
+    h = ground.thickness(wiring) if is_layered else as_node(0.0)
+    lengths = {
+        "eccentricity": wiring["eB"],
+        "thickness": apply(choose_by, h, h, math.inf),
+        "water_depth": apply(difference, wiring["water_depth"], wiring["D"]),
+    }
+    on_slope = (
+        wiring.named("setback", "slope_height")
+        if "ground_slope" in wiring.active
+        else {"setback": 0.0, "slope_height": math.inf}
+    )
+    is_inclined = "horizontal_load" in wiring.active
+    return {
+        "rough": float(strip.rough),
+        "phi": upper.phi,
+        "phi2": lower.phi,
+        "slope": wiring["ground_slope"],
+        **in_units_of(wiring["vertical_load"] if is_inclined else 1.0, lean=wiring["horizontal_load"]),
+        **in_units_of(B, **lengths, **on_slope),
+        **in_units_of(stress, c=upper.c, c2=lower.c, q=strip.q),
+        **in_units_of(apply(quotient, stress, B), **gradients),
+    }
+
+
+def bounded_capacity(strip: Strip, shape: str) -> dict[str, Node]:
+    """Both bounds are pressures on the effective width, as the other theories' are."""
+    wiring = strip.wiring
+    if shape != "strip":
+        wiring.refuse(f"Theory limit_analysis is for a strip, and not a {shape}", "Leave out L and shape.")
+    wiring.only_without("base_tilt")
+    falls = (
+        "A slope has no end unless slope_height is given, and then none steeper than φ stands, whatever its cohesion."
+    )
+    found = bounded(wiring, "strip_problem", scaled_strip(strip), falls)
+    if "horizontal_load" in wiring.active:
+        slides = apply(product, apply(is_below, found.kinematic, _NONE), apply_numpy(np.abs, wiring["horizontal_load"]))
+        wiring.flag_outside(slides, OUTSIDE_RANGE, high=0.0)
+        wiring.caution(apply(is_below, 0.0, slides), "Where the base slides under any load that leans so, qu is 0.")
+    unit = apply(quotient, apply(product, _stress_unit(strip), wiring["B"]), strip.width)
+    outputs = {
+        name: apply(product, apply(larger, bound, 0.0), unit)
+        for name, bound in (("qu", found.static), ("qu_kinematic", found.kinematic))
+    }
+    if ground.is_layered(wiring):
+        is_deep = apply(choose_by, apply(is_below, _DEEP_SHARE, found.deep_share), layers.LOWER, layers.UPPER)
+        outputs["governing_layer"] = apply(choose_by, ground.thickness(wiring), is_deep, layers.LOWER)
+    return outputs

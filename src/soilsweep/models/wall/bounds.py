@@ -1,0 +1,64 @@
+"""Theory `limit_analysis` for a wall that moves horizontally, away from the soil or into it."""
+
+import math
+
+import numpy as np
+
+from soilsweep.graph import Node, Operand, apply, apply_numpy, apply_numpy_many
+from soilsweep.kernels.numerics.arithmetic import choose_by, difference, product, total
+from soilsweep.kernels.soil import WATER_UNIT_WEIGHT
+from soilsweep.kernels.status import NOT_APPLICABLE
+from soilsweep.kernels.wall import backfill, wedge
+from soilsweep.models.limit_analysis import bounded, in_units_of
+from soilsweep.models.wall.thrust import ACTIVE, Thrust, Wall
+
+# A scaled thrust under this is the solver's rounding.
+_NONE = 1e-6
+
+
+def _stress_unit(wall: Wall) -> Node:
+    return apply(total, apply(product, wall.gamma, wall.H), apply(total, wall.wiring["c"], wall.wiring["surcharge"]))
+
+
+def scaled_wall(wall: Wall) -> dict[str, Operand]:
+    """The arguments of `bounds.grounds.wall_problem`."""
+    wiring, ground, stress = wall.wiring, wall.ground, _stress_unit(wall)
+    saturated = ground["gamma_sat"]
+    submerged = apply(difference, saturated, WATER_UNIT_WEIGHT) if "water_depth" in wiring.active else saturated
+    weights = {"gamma": wall.gamma, "gamma_sat": saturated, "gamma_submerged": submerged}
+    return {
+        "sense": wall.sense,
+        "delta_far": wiring["delta_far"] if wall.b0 else 0.0,
+        **wiring.named("phi", "delta", "slope", "batter", "kh", "kv"),
+        **in_units_of(wall.H, b0=wall.b0 or math.inf, water_depth=ground["water_depth"]),
+        **in_units_of(stress, **wiring.named("c", "cw", "surcharge")),
+        **in_units_of(stress, **{name: apply(product, weight, wall.H) for name, weight in weights.items()}),
+    }
+
+
+def _unscaled(
+    static: np.ndarray, kinematic: np.ndarray, moment: np.ndarray, sense: np.ndarray, stress: np.ndarray, H: np.ndarray
+) -> list[np.ndarray]:
+    """Both horizontal thrusts, and the height of the static one."""
+    scaled = [np.where(-sense * bound < _NONE, 0.0, -sense * bound) for bound in (static, kinematic)]
+    return [
+        *(thrust * stress * H for thrust in scaled),
+        np.where(scaled[0] > 0, moment / scaled[0], 0.0).clip(0, 1) * H,
+    ]
+
+
+def bounded_thrust(wall: Wall) -> Thrust:
+    wiring = wall.wiring
+    if wall.cracked:
+        wiring.refuse("Theory limit_analysis has no tension crack", "Its faces take no tension already: leave it out.")
+    wall.require_room()
+    falls = "An endless slope does not if it leans at more than φ, earthquake included, whatever its cohesion."
+    found = bounded(wiring, "wall_problem", scaled_wall(wall), falls)
+    *horizontal, height = apply_numpy_many(
+        _unscaled, 3, found.static, found.kinematic, found.moment, wall.sense, _stress_unit(wall), wall.H
+    )
+    inclination = wall.inclination
+    wiring.flag_outside(apply_numpy(np.abs, inclination), NOT_APPLICABLE, high=math.radians(89))
+    force, kinematic = (apply(backfill.inclined_force, part, inclination) for part in horizontal)
+    mechanism = apply(choose_by, force, wedge.CONTINUUM, wedge.UNSUPPORTED) if wall.sense == ACTIVE else wedge.CONTINUUM
+    return Thrust(force, inclination, math.nan, mechanism, kinematic=kinematic, height=height)

@@ -1,0 +1,103 @@
+"""How long the slow cases of a run will take, and the refusal of one that would take days."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from soilsweep.engine.blocks import Blocks
+from soilsweep.engine.phase import Phase
+from soilsweep.engine.threads import available_cores
+from soilsweep.errors import InputError
+from soilsweep.graph import Node, Program, behind
+from soilsweep.graph.nodes import NumpyCall
+from soilsweep.models import limit_analysis
+from soilsweep.models.setup import Setup
+from soilsweep.study.parameters import known_values
+from soilsweep.study.space import SAMPLE
+from soilsweep.study.study import Study
+from soilsweep.user_code.cases import Signature
+
+_DAY = 86_400
+# Of a larger grid, this many points stand for the whole.
+_SAMPLED = 2**17
+# About how many evaluations a search takes for each design: for a size, or for a design point.
+_PER_SEARCH = 20
+
+
+def duration_text(seconds: float) -> str:
+    size, unit = next(
+        (s, u)
+        for s, u in ((_DAY, "days"), (3600, "hours"), (60, "minutes"), (1, "seconds"))
+        if seconds >= 2 * s or s == 1
+    )
+    return f"{max(float(f'{seconds / size:.2g}'), 2):,.0f} {unit}"
+
+
+def _timed_steps(nodes: Iterable[Node]) -> Iterator[tuple[Signature, Node]]:
+    for node in behind(nodes):
+        function = node.operation.function if isinstance(node.operation, NumpyCall) else None
+        if node.index == 0 and (signature := getattr(function, "signature", None)) and signature.seconds:
+            yield signature, node
+
+
+def _seconds(signature: Signature, step: Node, values: Mapping[str, np.ndarray]) -> float:
+    """Of the different cases among these values, on one core."""
+    operands = Program(dict(zip(signature.inputs, step.arguments[1:], strict=True)))(values)
+    cases = np.nan_to_num([own.ravel() for own in np.broadcast_arrays(*operands.values())], posinf=1e30, neginf=-1e30)
+    distinct = np.unique(cases[:, :_SAMPLED], axis=1)
+    assert signature.seconds
+    with np.errstate(all="ignore"):
+        return float(np.nansum(signature.seconds(**dict(zip(signature.inputs, distinct, strict=True))))) * max(
+            cases.shape[1] / _SAMPLED, 1
+        )
+
+
+def _refuse_days(setup: Setup, seconds: float, cores: int) -> None:
+    if seconds > _DAY and not setup.fixed.get(limit_analysis.LONG_RUN.name):
+        raise InputError(
+            f"limit_analysis would take about {duration_text(seconds)} on {cores} core{'s' * (cores > 1)}",
+            f"Use fewer cases or a wider bound_gap. To run it anyway, give {setup.model.name} `long_run: true`.",
+        )
+
+
+def check_call(setup: Setup, values: Mapping[str, np.ndarray], cores: int) -> None:
+    """`values` broadcast by shape."""
+    for signature, step in _timed_steps(setup.nodes.values()):
+        shape = np.broadcast_shapes(*(values[name].shape for name in step.leaves))
+        flat = {name: np.broadcast_to(values[name], shape).flat[:_SAMPLED] for name in step.leaves}
+        _refuse_days(setup, _seconds(signature, step, flat) * max(math.prod(shape) / _SAMPLED, 1) / cores, cores)
+
+
+def slow_seconds(study: Study, phases: Sequence[Phase]) -> float:
+    """On this machine's cores; 0 if no theory is slow."""
+    space, cores, whole = study.space, available_cores(), 0.0
+    known = {name: known_values(space, name) for name in space.random}
+    typical = {name: np.asarray(np.median(values) if values.size else 1.0) for name, values in known.items()}
+    for setup in (setup for setup in study.setups if limit_analysis.NAME in setup.theories):
+        seconds = 0.0
+        for signature, step in _timed_steps(study.network.values[setup.model.status].nodes.values()):
+            sizes = {dim: space.sizes[dim] for dim in space.dims(step.leaves) if dim in space.sizes and dim != SAMPLE}
+            blocks = Blocks(sizes, _SAMPLED)
+            once = _seconds(signature, step, space.given(blocks[0]) | typical) * len(blocks)
+            passes = sum(phase.cases for phase in phases if setup.model.name in phase.models) / space.count(sizes)
+            seconds += once * (max(passes, _PER_SEARCH) if space.random.keys() & set(space.behind(step.leaves)) else 1)
+            if study.design and study.design.solve_for in sizes:
+                seconds += once * _PER_SEARCH / sizes[study.design.solve_for]
+        try:
+            _refuse_days(setup, seconds / cores, cores)
+        except InputError as error:
+            raise study.error("models", error.cause, error.mend) from None
+        whole += seconds / cores
+    return whole
+
+
+def slopes_warning(study: Study) -> list[str]:
+    """A bound steps wherever its mesh changes."""
+    methods = {block.method for block in (study.reliability, study.sensitivity) if block}
+    takes_slopes = methods & {"form", "sorm", "importance", "local"}
+    text = (
+        "This analysis takes the slope of limit_analysis, whose bounds step by up to bound_gap wherever the mesh "
+        "changes. Its slopes cannot be trusted: use a closed form, or a method that only samples."
+    )
+    return [text] if takes_slopes and any(limit_analysis.NAME in setup.theories for setup in study.setups) else []
