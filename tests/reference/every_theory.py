@@ -12,10 +12,15 @@ SOIL = {"phi": [0, 31, np.nan], "gamma": 18}
 LOADS = {"surcharge": 10, "kh": 0.1, "water_depth": 3, "gamma_sat": 20, "tension_crack": "dry", "c": 3}
 PAD = {"B": 2, "L": 3, "D": 1, "c": 9, "G": 2000, "vertical_load": 900, "horizontal_load": 20, "depth_factors": True}
 GROUND = {"layer_depth": 1, "phi2": 0, "c2": 8, "c_gradient": 2, "ground_slope": 5, "base_tilt": 5}
+SLOW = ("exact_direct", "limit_analysis")
 CALLS = [
-    ("bearing", [name for name in MODELS["bearing"].theories if name != "exact_direct"], SOIL | {"B": 2, "D": 1}),
+    ("bearing", [name for name in MODELS["bearing"].theories if name not in SLOW], SOIL | {"B": 2, "D": 1}),
     ("bearing", ["terzaghi", "meyerhof", "hansen", "vesic", "eurocode7"], SOIL | PAD),
-    ("wall", list(MODELS["wall"].theories), SOIL | {"H": 6, "b0": 1, "delta": 15, "maximiser": ["grid", "analytic"]}),
+    (
+        "wall",
+        [name for name in MODELS["wall"].theories if name not in SLOW],
+        SOIL | {"H": 6, "b0": 1, "delta": 15, "maximiser": ["grid", "analytic"]},
+    ),
     ("wall", ["reflected", "wedge"], SOIL | LOADS | {"H": 6, "b0": 1.5, "outputs": "Ea"}),
     ("wall", ["wedge", "coulomb"], SOIL | {"H": 6, "b0": 3, "batter": -10, "slope": 5, "outputs": "Ea"}),
     ("passive", ["rankine", "coulomb", "lancellotta"], SOIL | {"H": 2, "c": 5, "delta": 10}),

@@ -37,3 +37,6 @@ def wall_sweep(points=9, **blocks):
         "gamma": 18,
     }
     return {"models": {"wall": {"theory": ["wedge", "coulomb"]}}, "parameters": parameters, **blocks}
+
+
+HOSTILE = "=1+1</script><script>alert(1)</script> $x^$ \\frac{ 挡土墙 & {{ 7*7 }}"

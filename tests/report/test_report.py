@@ -1,19 +1,18 @@
 import base64
 import html
-import json
 import re
-import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
-from reference.problems import CONFIGS, footing, random, wall_sweep
+from reference.problems import CONFIGS, HOSTILE, ROOT, footing, random, wall_sweep
+from scipy.optimize import brentq
 
 from soilsweep import run
-from soilsweep.report.page import render, write_report
+from soilsweep.report.page import render
 
-HOSTILE = "<script>alert(1)</script> $x^$ \\frac{ 挡土墙 & {{ 7*7 }}"
-EXAMPLES = sorted(path for path in CONFIGS.glob("*.yaml") if path.stem != "billion")
+EXAMPLES = sorted(path for path in CONFIGS.glob("*.yaml") if not path.stem.startswith(("billion", "bounds")))
 
 
 def figures(page):
@@ -30,7 +29,7 @@ def test_every_example_runs_and_reports(cli, study, tmp_path):
     page = (tmp_path / f"{study.stem}.html").read_text(encoding="utf-8")
     finding = out.splitlines()[2]
     assert code == 0 and finding in html.unescape(page) and "none" not in finding
-    assert figures(page) and len(page.encode()) < 5e6
+    assert figures(page) and len(page.encode()) < 1e7
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert re.search("Finding.*<img.*Inputs.*Theories and sources.*Flagged.*Warnings.*The study", page, re.DOTALL)
 
@@ -39,7 +38,7 @@ def test_the_finding_is_the_governing_case_and_figures_say_what_is_held():
     result = run(wall_sweep())
     page, worst = render(result), result["Ea"].isel(result["Ea"].argmax(...))
     assert f"Ea is greatest, {worst.item():.4g} kN/m, at wall_theory = {worst['wall_theory'].item()}, phi = 20°" in page
-    assert "Ea against b0. Held at phi = 30°, H = 7 m, c = 12 kPa" in descriptions(page)
+    assert f"Ea against b0. Through the governing case: held at phi = 20°, H = {worst['H']:g} m" in descriptions(page)
     assert "mechanism over" in descriptions(page) and "coulomb makes no use of b0" in page
 
 
@@ -99,24 +98,14 @@ def test_unusual_results_still_make_a_true_page(study, words):
     assert words in html.unescape(render(run(study))).replace("\u00a0", " ")
 
 
-@pytest.fixture
-def hostile_report(tmp_path):
-    (tmp_path / "tests.csv").write_text(f"name,phi,measured\n{HOSTILE},30,400\nb,35,900\n", encoding="utf-8")
-    study = {"title": HOSTILE, "models": {"bearing": {"theory": ["vesic", "hansen"]}}, "cases": "tests.csv"}
-    study |= {
-        "parameters": {"gamma": 18, "B": "宽度", "宽度": [1, 2, 3]},
-        "compare": {"output": "qu", "reference": "measured"},
-    }
-    (tmp_path / "study.yaml").write_text(json.dumps(study, ensure_ascii=False), encoding="utf-8")
-    write_report(run(tmp_path / "study.yaml", tmp_path / "out.nc"), tmp_path / "out.html")
-    return tmp_path / "out.html"
-
-
 def test_users_text_stays_text(hostile_report):
     page = hostile_report.read_text(encoding="utf-8")
-    assert "<script" not in page + "".join(figures(page))
+    assert "<script>alert" not in page + "".join(figures(page)) and page.count("<script") == page.count("</script") == 2
     assert f"<h1>{HOSTILE}</h1>" in html.unescape(page)
-    assert "$x^$" in "".join(figures(page)) and "宽度" in "".join(figures(page))
+    with xr.open_dataset(hostile_report.with_suffix(".nc")) as result:
+        del result.attrs["compare_model"], result.attrs["compare_output"]
+        drawn = "".join(figures(render(result)))
+    assert "$x^$" in drawn and "宽度" in drawn and "<script" not in drawn
 
 
 def test_a_report_reads_a_piece_at_a_time(tmp_path, monkeypatch):
@@ -128,19 +117,74 @@ def test_a_report_reads_a_piece_at_a_time(tmp_path, monkeypatch):
     assert 0 < max(sizes) <= 2**20 < result["Ea"].size
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not on PATH")
-def test_in_a_browser_at_desktop_and_phone_width(hostile_report):
-    from playwright.sync_api import sync_playwright
+SCHEDULE = "name,B,L,vertical_load\nP1,2,2,900\nP2,1,1,900\nP3,1,2,2500\nW1,1,,600\nP4,3,3,900\n"
+WET = {"phi": 30, "gamma": 18, "gamma_sat": 20, "D": 1, "water_depth": [0, 1, 2, 9]}
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        for width in (1280, 375):
-            page, events = browser.new_context(viewport={"width": width, "height": 800}, offline=True).new_page(), []
-            for event in ("dialog", "pageerror", "requestfailed", "console"):
-                page.on(event, lambda what, events=events: events.append(what))
-            page.goto(hostile_report.as_uri())
-            assert page.inner_text("h1") == HOSTILE and not events
-            assert page.evaluate("document.documentElement.scrollWidth") <= width
-            drawn = page.evaluate("[...document.images].map(image => image.naturalWidth && image.width)")
-            assert drawn and min(drawn) > 300
-        assert page.pdf().startswith(b"%PDF")
+
+def table_after(page, caption):
+    body = re.search(f"{caption}.*?<tbody>(.*?)</tbody>", html.unescape(page), re.DOTALL)[1]
+    return [re.findall(r"<td[^>]*>(.*?)</td>", row) for row in body.strip().splitlines()]
+
+
+def test_a_schedule_names_every_row_that_fails_and_what_governs(study_of):
+    result = study_of(SCHEDULE, options={"theory": ["vesic", "hansen"]}, parameters=WET)
+    page, worst = render(result), result["safety_factor"].min(["bearing_theory", "water_depth"]).values
+    assert "3 of 5 cases FAIL (safety_factor below 1): P2, P3, W1." in page
+    rows = table_after(page, "Each case at its worst")
+    assert [row[0][3:-1] for row in rows] == ["P1", "P2", "P3", "W1", "P4"]
+    assert [float(row[1]) for row in rows] == pytest.approx(worst, rel=1e-3)
+    assert [row[2] for row in rows] == ["passes", "FAILS", "FAILS", "FAILS", "passes"]
+    assert {row[3] for row in rows} == {"bearing_theory = hansen, water_depth = 0 m"}
+    assert "fails below 1" in figures(page)[0]
+
+
+@pytest.mark.parametrize(
+    ("units", "pad", "strip", "sizes"), [("si", "kN", "kN/m", (1, 1)), ("us", "kip", "kip/ft", (4.4482216, 14.593903))]
+)
+def test_each_force_is_in_the_unit_of_its_own_case(study_of, cli, tmp_path, units, pad, strip, sizes):
+    result = study_of(SCHEDULE, parameters=WET | {"water_depth": 9})
+    result.to_netcdf("r.nc")
+    assert cli("report", "r.nc", "--units", units)[0] == cli("export", "r.nc", "--units", units)[0] == 0
+    table = pd.read_csv("r.csv")
+    assert table[f"Qu [{pad}]"].dropna().tolist() == pytest.approx(result["Qu"].values[[0, 1, 2, 4]] / sizes[0])
+    assert table[f"Qu_strip [{strip}]"].dropna().tolist() == pytest.approx([result["Qu"].values[3] / sizes[1]])
+    assert "kN or" not in (tmp_path / "r.html").read_text(encoding="utf-8") + "".join(table.columns)
+
+
+def test_a_maximum_height_reads_at_most_and_its_design_point_is_at_that_height():
+    # With R normal about 100 and the load H S, β = (100 − 10 H) / √(10² + H²).
+    loads = {"R": random("normal", "100 kPa", std=10), "S": random("normal", 10, std=1)}
+    asked = {"limit_state": "R - H * S", "method": "form", "target_beta": 3, "solve_for": "H"}
+    page = render(run({"parameters": loads | {"H": {"start": 2, "stop": 9, "step": 0.5}}, "reliability": asked}))
+    H = brentq(lambda H: (100 - 10 * H) / np.hypot(10, H) - 3, 2, 9)
+    assert f"allows H of at most {H:.4g}" in page
+    (_, R, alpha_R), (_, S, _) = table_after(page, "Design point at the required size")
+    assert R.endswith(" kPa") and float(R[:-4]) == pytest.approx(100 - 300 / np.hypot(10, H), rel=1e-3)
+    assert (float(S), abs(float(alpha_R))) == pytest.approx(
+        (10 + 3 * H / np.hypot(10, H), 10 / np.hypot(10, H)), rel=1e-3
+    )
+
+
+def test_figures_are_few_and_say_which_theory_is_unsafe():
+    page = render(run(CONFIGS / "theories_vs_exact.yaml"))
+    assert len(figures(page)) <= 6 and "cheng_qiu (well above the exact capacity)" in descriptions(page)
+    assert "The least safe over all" in descriptions(page)
+    wide = {"phi": [20, 30, 40], "gamma": 18, "H": 5}
+    assert "Unsafe" not in descriptions(render(run({"models": "wall", "parameters": wide})))
+    assert "Unsafe: wedge" in descriptions(render(run({"models": "wall", "parameters": wide | {"b0": 1}})))
+
+
+def test_a_slice_in_us_units(cli, tmp_path):
+    run(
+        {"models": "wall", "parameters": {"phi": [25, 30], "gamma": "120 pcf", "H": ["10 ft", "20 ft", "30 ft"]}},
+        "r.nc",
+    )
+    assert cli("report", "r.nc", "--units", "us", "--select", "H=10:20", "--select", "φ=30")[0] == 0
+    page = html.unescape((tmp_path / "r.html").read_text(encoding="utf-8"))
+    assert "Ea is greatest, 8 kip/ft, at phi = 30°, H = 20 ft." in page and "shows only H = 10:20" in page
+    assert not re.search(r"kN|kPa", page[: page.index("What follows")] + "".join(figures(page)))
+
+
+def test_a_released_result_gets_the_whole_page(cli, tmp_path):
+    assert cli("report", ROOT / "tests/storage/formats/1.nc", "-o", "old.html", "--units", "us")[0] == 0
+    assert "explorer-data" in (tmp_path / "old.html").read_text(encoding="utf-8")

@@ -67,6 +67,10 @@ class Problem:
     datum: float = 0.0
 
     @property
+    def is_half(self) -> bool:
+        return any(side.kind == Kind.MIRROR for side in self.outline)
+
+    @property
     def corners(self) -> np.ndarray:
         return np.array([side.start for side in self.outline])
 

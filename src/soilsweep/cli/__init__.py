@@ -33,6 +33,13 @@ def _parser() -> argparse.ArgumentParser:
         if name in ("run", "check", "calc", "models", "schema"):
             words = "first run this Python file, which registers a model or a theory"
             own.add_argument("--load", type=Path, action="append", metavar="FILE.py", help=words)
+        if name in ("run", "calc", "export", "report", "plot"):
+            words = "us: show ft, psf, pcf and kip. Stored results stay in SI"
+            own.add_argument("--units", type=str.lower, choices=("si", "us"), default="si", help=words)
+        if name in ("export", "report", "plot"):
+            own.add_argument("result", type=Path, metavar="RESULT.nc")
+            words = "keep a slice: phi=30, phi=20,30, phi=20:30 or B=4ft"
+            own.add_argument("--select", action="append", default=[], metavar="DIM=VALUES", help=words)
         return own
 
     run = command("run", "studies", "run a study into a netCDF file; a stopped run continues")
@@ -58,15 +65,17 @@ def _parser() -> argparse.ArgumentParser:
     models = command("models", "reference", "list the models, or one model's inputs, theories and sources")
     models.add_argument("name", nargs="?", metavar="NAME")
     export = command("export", "results", "write a result as a table for a spreadsheet")
-    export.add_argument("result", type=Path, metavar="RESULT.nc")
     export.add_argument("-o", "--output", type=Path, metavar="TABLE.csv", help=".csv (the default), .tsv or .xlsx")
-    export.add_argument(
-        "--select", action="append", default=[], metavar="DIM=VALUES", help="phi=30, phi=20,30 or phi=20:30"
-    )
+    export.add_argument("--pivot", metavar="DIMENSION", help="give each value of this dimension a column")
     export.add_argument("--variables", metavar="NAMES", help="such as qu,Nq (default: all)")
     report = command("report", "results", "write a result as one self-contained HTML page")
-    report.add_argument("result", type=Path, metavar="RESULT.nc")
     report.add_argument("-o", "--output", type=Path, metavar="REPORT.html", help="default: beside the result")
+    plot = command("plot", "results", "draw one design chart, fit for a paper")
+    plot.add_argument("variable", metavar="OUTPUT", help="such as Ka")
+    plot.add_argument("--x", required=True, metavar="NAME", help="a parameter, or a ratio of two such as b0/H")
+    plot.add_argument("--by", metavar="NAME", help="a curve for each value of this")
+    plot.add_argument("--panels", metavar="NAME", help="a panel for each value of this")
+    plot.add_argument("-o", "--output", type=Path, metavar="FILE", help=".pdf (the default), .svg or .png")
     init = command("init", "examples", "write a commented example study as NAME.yaml; without NAME, list them")
     init.add_argument("name", nargs="?", metavar="NAME")
     init.add_argument("--example", help="which example (default: the one called NAME, or else quickstart)")

@@ -10,31 +10,35 @@ import numpy as np
 import xarray as xr
 
 from soilsweep.cli.messages import warn
-from soilsweep.cli.terminal import show_table
+from soilsweep.cli.terminal import say, show_table
 from soilsweep.errors import InputError, Place
 from soilsweep.models import model_named
+from soilsweep.report.kinds import explanations
 from soilsweep.report.reading import position_text, quantity, unit_text, value_at
 from soilsweep.running.execution import Settings, run_in_memory
-from soilsweep.storage.atomic import check_writable, replacing
+from soilsweep.storage.us_units import for_display
 from soilsweep.study.loading import load_study
-
-_PICTURES = (".svg", ".png", ".pdf")
 
 
 def calc(arguments: Namespace) -> None:
     if arguments.plot:
-        if arguments.plot.suffix.lower() not in _PICTURES:
-            raise InputError("the picture's format is not known", "End its name with .svg, .png or .pdf.")
-        check_writable(arguments.plot)
+        from soilsweep.report.pictures import check_picture
+
+        check_picture(arguments.plot)
     try:
         result = run_in_memory(load_study(_study(arguments.model, arguments.values)), Settings(warn, workers=1))
     except InputError as error:
         key = error.place.key.rpartition(".")[2] if error.place else ""
         raise InputError(error.cause, error.mend, Place(key=key * (key != arguments.model))) from None
+    stored, result = result, for_display(result, arguments.units)
     if arguments.json:
-        print(json.dumps({str(name): _plain(result[name]) for name in (*result.dims, *result.data_vars)}, indent=2))
+        # A program's keys do not change with the footings' shapes.
+        printed = result if arguments.units == "us" else stored
+        print(json.dumps({str(name): _plain(printed[name]) for name in (*printed.dims, *printed.data_vars)}, indent=2))
     else:
         _show(result)
+        for sentence in explanations(result):
+            say(sentence)
     if arguments.plot:
         _plot(result, arguments.plot)
 
@@ -86,7 +90,6 @@ def _show(result: xr.Dataset) -> None:
 
 def _plot(result: xr.Dataset, path: Path) -> None:
     from soilsweep.report.drawing import draw_case
+    from soilsweep.report.pictures import save_picture
 
-    figure = draw_case(result)
-    with replacing(path) as temporary:
-        figure.savefig(temporary, format=path.suffix.lower()[1:], dpi=160)
+    save_picture(draw_case(result), path, warn)

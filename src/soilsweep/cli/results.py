@@ -1,12 +1,19 @@
-"""The commands `export` and `report`."""
+"""The commands `export`, `report` and `plot`."""
 
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+import xarray as xr
+
+from soilsweep.cli.messages import warn
 from soilsweep.cli.terminal import say
 from soilsweep.errors import InputError, Place
 from soilsweep.storage.atomic import check_not_a_source
 from soilsweep.storage.results import open_result
+from soilsweep.storage.selection import selected
+from soilsweep.storage.us_units import for_display
 
 
 def _output(arguments: Namespace, suffix: str) -> Path:
@@ -15,27 +22,54 @@ def _output(arguments: Namespace, suffix: str) -> Path:
     return Path(output)
 
 
-def export(arguments: Namespace) -> None:
-    from soilsweep.storage.export import export_table
-
+def _selections(arguments: Namespace) -> dict[str, str]:
     select: dict[str, str] = {}
     for item in arguments.select:
         dim, equals, values = item.partition("=")
-        if not equals or dim in select:
+        if not equals or dim.strip() in select:
             mend = "Give each dimension once, as phi=30, phi=20,30 or phi=20:30."
             raise InputError(f"{item!r} is not a new selection", mend, Place(key="--select"))
-        select[dim] = values
-    variables = [name.strip() for name in arguments.variables.split(",")] if arguments.variables else None
+        select[dim.strip()] = values
+    return select
+
+
+@contextmanager
+def _opened(arguments: Namespace) -> Iterator[xr.Dataset]:
     with open_result(arguments.result) as result:
+        yield for_display(result, arguments.units)
+
+
+def export(arguments: Namespace) -> None:
+    from soilsweep.storage.export import export_table
+
+    select = _selections(arguments)
+    variables = [name.strip() for name in arguments.variables.split(",")] if arguments.variables else None
+    with _opened(arguments) as result:
         output = _output(arguments, ".csv")
-        rows = export_table(result, output, variables=variables, select=select)
+        rows = export_table(result, output, variables=variables, select=select, pivot=arguments.pivot)
     say(f"Wrote {output}: {rows:,} rows.")
 
 
 def report(arguments: Namespace) -> None:
     from soilsweep.report.page import write_report
 
-    with open_result(arguments.result) as result:
+    select = _selections(arguments)
+    with _opened(arguments) as result:
         output = _output(arguments, ".html")
-        write_report(result, output)
+        write_report(selected(result, select), output, ", ".join(f"{dim} = {text}" for dim, text in select.items()))
+    say(f"Wrote {output}.")
+
+
+def plot(arguments: Namespace) -> None:
+    from soilsweep.report.chart import design_chart
+    from soilsweep.report.pictures import check_picture, save_picture
+
+    select = _selections(arguments)
+    with _opened(arguments) as result:
+        output = _output(arguments, ".pdf")
+        check_picture(output)
+        chart = design_chart(
+            selected(result, select), arguments.variable, arguments.x, arguments.by, arguments.panels, warn
+        )
+    save_picture(chart, output, warn)
     say(f"Wrote {output}.")

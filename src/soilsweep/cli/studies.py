@@ -17,6 +17,7 @@ from soilsweep.running.plan import make_plan
 from soilsweep.storage.atomic import bytes_on_disk, check_writable
 from soilsweep.storage.layout import byte_text
 from soilsweep.storage.results import open_result
+from soilsweep.storage.us_units import for_display
 from soilsweep.study.loading import load_study
 
 _HEADER_BYTES = 20_000
@@ -33,7 +34,8 @@ def run(arguments: Namespace) -> None:
     with progress(arguments.quiet) as advance:
         run_to_file(study, output, Settings(warn, advance, arguments.workers, arguments.scheduler, note=note))
     seconds = time.perf_counter() - started
-    with open_result(output) as result:
+    with open_result(output) as stored:
+        result = for_display(stored, arguments.units)
         if not arguments.quiet:
             found = findings(result)
             say("\n".join([study.title, "", *found.sentences]))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from soilsweep.graph import Operand, apply, apply_many
 from soilsweep.kernels import soil
-from soilsweep.kernels.numerics.arithmetic import is_below, is_equal, product, quotient
+from soilsweep.kernels.numerics.arithmetic import is_below, is_equal, product, quotient, total
 from soilsweep.kernels.numerics.elementary import tan
 from soilsweep.kernels.status import NOT_APPLICABLE
 from soilsweep.kernels.wall import backfill, stress_fields, wedge
@@ -27,6 +27,17 @@ def _plane(wall: Wall) -> Thrust:
     if "slope" in wiring.active:
         wiring.flag(apply(backfill.standing_slope_verdict, **wiring.named("slope", "phi", "c")))
     return battered_plane(wall)
+
+
+def _rankine(wall: Wall) -> Thrust:
+    wiring = wall.wiring
+    if "slope" in wiring.active:
+        wiring.caution(
+            apply(is_below, apply(total, wiring["slope"], wall.delta), 0.0),
+            "Where the ground falls at more than delta, theory rankine counts on wall friction that is not there, and "
+            "overstates the passive resistance: by up to a third at 10°. Use limit_analysis.",
+        )
+    return _plane(as_rankines(wall))
 
 
 def _coulomb(wall: Wall) -> Thrust:
@@ -74,10 +85,10 @@ def _lancellotta(wall: Wall) -> Thrust:
 def _wire(wiring: Wiring) -> dict[str, Operand]:
     wall = Wall.of(wiring, PASSIVE)
     thrust = solved(wall)
-    total, horizontal = resultant(wall, thrust)
+    size, horizontal = resultant(wall, thrust)
     return {
-        "Kp": apply(quotient, total, wall.fluid_thrust),
-        "Ep": total,
+        "Kp": apply(quotient, size, wall.fluid_thrust),
+        "Ep": size,
         "Eph": horizontal,
         "Ep_height": height_of_thrust(wall, thrust),
         "Ep_effective": thrust.force,
@@ -131,7 +142,7 @@ PASSIVE_PRESSURE = Model(
             "a safe bound; vertical wall; level ground; static",
         ),
         "rankine": Theory(
-            lambda wall: _plane(as_rankines(wall)),
+            _rankine,
             "Ep = ½γH² tan²(45° + φ/2) + 2cH tan(45° + φ/2)",
             "Rankine (1857), second-hand",
             "smooth vertical wall; static",
@@ -141,6 +152,8 @@ PASSIVE_PRESSURE = Model(
             "least resistance over single planes",
             "Coulomb (1776); Mononobe and Okabe; second-hand",
             "too high above δ = φ/3",
+            unsafe="too high where δ exceeds φ/3",
+            unsafe_with="delta",
         ),
         limit_analysis.NAME: limit_analysis.theory(bounded_thrust, "a wall that translates"),
     },

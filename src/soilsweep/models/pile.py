@@ -68,6 +68,7 @@ PILE = Model(
             "qp = Ak γ B + Bk αT q",
             "SP 24.13330.2011, Table 7.7, second-hand; in the form of Berezantzev (1961)",
             "above his own chart; c = 0; φ from 23° to 39°; D/B from 4 to 25",
+            unsafe="above its author's chart",
         ),
         "vesic": Theory(_vesic, "qp = c Nc + Nσ q (1 + 2 K0)/3", "Vesić (1977), second-hand", "needs G"),
         "meyerhof_1951": Theory(

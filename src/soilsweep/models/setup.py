@@ -14,9 +14,10 @@ from soilsweep.kernels import status
 from soilsweep.models.branches import Branch, merged
 from soilsweep.models.flagging import blank, with_status
 from soilsweep.models.options import choose
-from soilsweep.models.spec import EITHER_FORCE, Choice, Model, Output, Theory
+from soilsweep.models.spec import Choice, Model, Output, Theory
 from soilsweep.models.unused import caution_if_ignored, ignoring_theories, unused, unused_warnings
 from soilsweep.models.wiring import Wiring
+from soilsweep.reading.units import EITHER_FORCE
 
 MAX_VARIANTS = 1000
 

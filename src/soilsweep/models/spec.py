@@ -11,9 +11,7 @@ import numpy as np
 
 from soilsweep.errors import InputError
 from soilsweep.graph import Operand
-
-# The unit "force" is per metre in a plane problem, such as a strip.
-EITHER_FORCE = "kN or kN/m"
+from soilsweep.reading.units import EITHER_FORCE
 
 
 def flag_attrs(long_name: str, meanings: tuple[str, ...]) -> dict[str, Any]:
@@ -148,6 +146,9 @@ class Theory:
     cost: float = 1.0
     # Tells apart two versions of a theory that is defined outside both the package and the study.
     revision: str = ""
+    # How it errs on the unsafe side, for its figures to say; and the input without which it does not.
+    unsafe: str = ""
+    unsafe_with: str = ""
 
 
 @dataclass(frozen=True)

@@ -62,6 +62,8 @@ _SPELLINGS = {
 _WORDS = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
 # Letter case is forgiven (KN, Mpa) except where it spells another prefix: milli for mega, or the reverse.
 _OTHER_PREFIX = {"mPa", "mN", "Mm"}
+# The unit "force" is per metre in a plane problem, such as a strip.
+EITHER_FORCE = "kN or kN/m"
 _KINDS = {
     "m": "a length",
     "m2": "an area",

@@ -8,9 +8,11 @@ from matplotlib.patches import Patch
 
 from soilsweep.errors import InputError
 from soilsweep.report import style
-from soilsweep.report.reading import compared_side, section, unit_text
+from soilsweep.report.governing import unsafe_theories, unsafe_words
+from soilsweep.report.reading import compared_side, unit_text
+from soilsweep.report.slices import At, envelope, held_index, section
 from soilsweep.report.style import legend_below, literal, new_figure, say_if_empty, styled
-from soilsweep.report.sweep_figures import CURVE_POINTS, At, fill, lines, map_section
+from soilsweep.report.sweep_figures import CURVE_POINTS, fewer_lines, fill, lines, map_section
 
 _STEPS = np.array([1.02, 1.1, 1.25, 1.5, 2])
 _LEVELS = np.concatenate([1 / _STEPS[::-1], _STEPS])
@@ -61,13 +63,28 @@ def ranking(dataset: xr.Dataset, *, at: At = None) -> Figure:
 
 
 @styled
-def ratio_map(dataset: xr.Dataset, theory: str, x: str | None = None, y: str | None = None, *, at: At = None) -> Figure:
-    """One theory's ratio to the reference over two parameters. Every theory gets the same scale."""
+def ratio_map(
+    dataset: xr.Dataset,
+    theory: str,
+    x: str | None = None,
+    y: str | None = None,
+    *,
+    at: At = None,
+    governing: bool = False,
+) -> Figure:
+    """One theory's ratio to the reference over two parameters. Every theory gets the same scale.
+
+    With `governing` each point is the least safe of all its cases.
+    """
     output, reference, dim, high_is_unsafe = _comparison(dataset)
-    figure, axes, part, grid = map_section(
-        dataset, ["ratio"], x, y, {**(at or {}), dim: theory}, f"{theory} ÷ {reference}"
-    )
-    values = part["ratio"].values
+    at = {**(at or {}), dim: theory}
+    figure, axes, part, grid = map_section(dataset, ["ratio"], x, y, at, f"{theory} ÷ {reference}")
+    values, free = part["ratio"].values, list(map(str, part["ratio"].dims))
+    others = [str(name) for name, size in dataset["ratio"].sizes.items() if name not in (*free, *at) and size > 1]
+    if governing and others:
+        values = envelope(dataset, "ratio", part, free, at, np.fmax if high_is_unsafe else np.fmin)
+        unsafe_note = unsafe_words(unsafe_theories(dataset, "ratio", held_index(dataset, "ratio", free, at)))
+        style.set_note(axes, ". ".join(filter(None, [f"The least safe over all {', '.join(others)}", unsafe_note])))
     if say_if_empty(axes, values):
         return figure
     colours, norm = from_levels_and_colors(list(_LEVELS), _COLOURS[:: 1 if high_is_unsafe else -1], extend="both")
@@ -92,6 +109,7 @@ def predicted_against_measured(dataset: xr.Dataset, *, at: At = None) -> Figure:
     series = [dim] * (dim not in (at or {}))
     data = dataset.reset_coords(reference)
     part, note = section(data, ["ratio", reference], [*series, "case"], at, _MOST_POINTS)
+    part, note = fewer_lines(part, series, note)
     figure, axes = new_figure(f"Predicted against {reference} {output}", note, 4.6)
     keys, measured = {}, part[reference].values
     predicted = part["ratio"].values * measured

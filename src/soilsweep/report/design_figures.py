@@ -5,6 +5,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from soilsweep.report import style
+from soilsweep.report.governing import unsafe_theories, unsafe_words
 from soilsweep.report.reading import extent
 from soilsweep.report.style import literal, new_figure, styled
 
@@ -19,6 +20,7 @@ def utilisation_bars(dataset: xr.Dataset) -> Figure:
     order = np.argsort(worst)[-_MOST_BARS:]
     values = worst[order]
     note = "The greatest of the cases that have a result" if dataset["utilisation"].size > len(checks) else ""
+    note = ". ".join(filter(None, [note, unsafe_words(unsafe_theories(dataset, "utilisation"))]))
     figure, axes = new_figure("Utilisation of each check", note, 1.7 + 0.32 * len(values))
     reach = max(values[np.isfinite(values)].max(initial=0), 1)
     lengths = np.clip(np.nan_to_num(values), 0, reach)

@@ -1,11 +1,13 @@
 """What a design's checks show: the size that passes, or each case that fails."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
+from soilsweep.report.case_table import case_findings
+from soilsweep.report.governing import size_bound
 from soilsweep.report.reading import Index, extent, number, pieces, position_text, quantity
 from soilsweep.report.tables import Findings, Table, at_text, point_table
 
@@ -50,7 +52,10 @@ def _sizes(dataset: xr.Dataset, name: str, found: Findings) -> None:
     ends = " to ".join(dict.fromkeys(quantity(value, attrs) for value in (span.least, span.greatest)))
     if span.count:
         partly = f", in {span.count:,} of {size:,} cases" if span.count < size else ""
-        found.sentences.append(f"The checks just pass at {solved} = {ends}{partly}.")
+        bound = {"least": f": {solved} must be at least that", "most": f": {solved} may be at most that", "": ""}
+        found.sentences.append(
+            f"The checks just pass at {solved} = {ends}{partly}{bound[size_bound(dataset, solved, 'passes')]}."
+        )
     for code, words in (
         (2, f"fail at every {solved}"),
         (1, f"pass at every {solved}"),
@@ -67,15 +72,6 @@ def _sizes(dataset: xr.Dataset, name: str, found: Findings) -> None:
     found.tables += point_table(dataset, "Design", [name, status, *_governing(dataset)], most=most)
 
 
-def _failures(dataset: xr.Dataset) -> Iterator[Index]:
-    """For each row of the table that fails anywhere, the check and the point at which it is worst."""
-    passes = dataset.variables["passes"]
-    step = max(2**20 * passes.sizes["case"] // passes.size, 1)
-    for start in range(0, passes.sizes["case"], step):
-        own = passes.isel(case=slice(start, start + step)).transpose("case", ...).values
-        yield from ({"case": start + int(row)} for row in np.flatnonzero(~own.reshape(len(own), -1).all(axis=1)))
-
-
 def _worst(dataset: xr.Dataset, index: Index) -> tuple[float, Index]:
     part = dataset.variables["utilisation"].isel(index)
     if part.size > 2**22:
@@ -87,21 +83,25 @@ def _worst(dataset: xr.Dataset, index: Index) -> tuple[float, Index]:
     return float(values[position]), {**index, **dict(zip(part.dims, map(int, position), strict=True))}
 
 
+def _greatest(dataset: xr.Dataset) -> list[str]:
+    span = extent(dataset, "utilisation")
+    return [f"The greatest utilisation is {number(span.greatest)}{at_text(dataset, span.greatest_at)}."] * bool(
+        span.count
+    )
+
+
 def _verdicts(dataset: xr.Dataset, found: Findings) -> None:
-    passes, span = dataset.variables["passes"], extent(dataset, "utilisation")
-    if "case" in passes.dims:
-        total, failing = passes.sizes["case"], list(_failures(dataset))
-        count, indices = len(failing), failing[:_MOST_CASES]
-    else:
-        total, (count, indices) = passes.size, _where(passes, [0])
+    passes = dataset.variables["passes"]
+    if passes.sizes.get("case", 0) > 1:
+        case_findings(dataset, "utilisation", found)
+        found.sentences += _greatest(dataset)
+        return
+    total, (count, indices) = passes.size, _where(passes, [0])
     if total == 1:
         found.sentences.append("The design FAILS." if count else "The design passes.")
     else:
         found.sentences.append(f"{count:,} of {total:,} cases FAIL." if count else f"All {total:,} cases pass.")
-    if span.count:
-        found.sentences.append(
-            f"The greatest utilisation is {number(span.greatest)}{at_text(dataset, span.greatest_at)}."
-        )
+    found.sentences += _greatest(dataset)
     if count and total > 1:
         worst = [_worst(dataset, index) for index in indices]
         cells = [{"utilisation": "no result" if math.isnan(value) else number(value)} for value, _ in worst]

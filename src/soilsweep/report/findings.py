@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from soilsweep.report.case_table import case_findings
 from soilsweep.report.design_findings import design_findings
+from soilsweep.report.governing import is_safety_factor
+from soilsweep.report.kinds import kinds_text
 from soilsweep.report.reading import (
     Extent,
     Index,
     compared_side,
     extent,
     extent_of,
-    held_index,
     index_text,
     model_flags,
     model_outputs,
@@ -26,7 +28,8 @@ from soilsweep.report.reading import (
     value_at,
 )
 from soilsweep.report.reliability_findings import reliability_findings
-from soilsweep.report.tables import MOST_ROWS, Findings, Table, at_text, indices, point_table
+from soilsweep.report.slices import held_index
+from soilsweep.report.tables import MOST_ROWS, Findings, Table, at_text, indices, point_table, reduced_place
 
 _MOST_CONTRASTED = 3
 
@@ -42,24 +45,15 @@ def findings(dataset: xr.Dataset) -> Findings:
     if "sensitivity_method" in dataset.attrs:
         _sensitivity(dataset, found)
     _ranges(dataset, found)
-    found.sentences += [_kinds(dataset, name) for name in model_flags(dataset)]
+    found.sentences += [kinds_text(dataset, name) for name in model_flags(dataset)]
     return found
-
-
-def _reduced_place(dataset: xr.Dataset, name: str, index: Index) -> list[str]:
-    """Where along the reduced dimensions an extreme lies."""
-    places = {str(n).removeprefix(f"{name}_at_"): n for n in dataset.data_vars if str(n).startswith(f"{name}_at_")}
-    return [
-        f"{dim} = {position_text(dataset, dim, int(value_at(dataset, n, index)) - 1)}"
-        if dim == "case" and dim in dataset.coords
-        else f"{dim} = {quantity(value_at(dataset, n, index), dataset[n].attrs, 6)}"
-        for dim, n in places.items()
-    ]
 
 
 def _ranges(dataset: xr.Dataset, found: Findings) -> None:
     outputs, rows = list(model_outputs(dataset)), []
-    for name, model, main in outputs:
+    has_case_table = False
+    # A factor of safety answers more than the capacity behind it.
+    for name, model, main in sorted(outputs, key=lambda output: not is_safety_factor(dataset, output[0])):
         attrs = dataset[name].attrs
         if "quantile" in dataset[name].dims:
             found.tables += point_table(dataset, f"Quantiles of {attrs['of']}", [name]) * main
@@ -74,6 +68,10 @@ def _ranges(dataset: xr.Dataset, found: Findings) -> None:
         # Of the user's own quantities, either end may be the one that matters.
         sides = {"high": [True], "low": [False]}.get(model["unsafe_side"], [True, False])
         governing = list(dict.fromkeys(text for side in sides for text in _governing(dataset, name, span, side)))
+        is_worst = attrs.get("statistic") != "mean" and "sample" not in dataset[name].dims
+        if governing and is_worst and "case" in dataset[name].dims and model["unsafe_side"] and not has_case_table:
+            case_findings(dataset, name, found)
+            has_case_table = is_safety_factor(dataset, name)
         found.sentences += governing
         if "statistic" not in attrs:
             found.sentences += _between_theories(dataset, name)
@@ -82,15 +80,9 @@ def _ranges(dataset: xr.Dataset, found: Findings) -> None:
             places = [str(other) for other in dataset.data_vars if str(other).startswith(f"{name}_at_")]
             found.tables += point_table(dataset, attrs["long_name"].capitalize(), [name, *places])
     if rows:
-        found.tables.append(Table("Range of each output", ["output", "least", "greatest", "unit", "meaning"], rows))
-
-
-def _kinds(dataset: xr.Dataset, name: str) -> str:
-    variable = dataset.variables[name]
-    meanings = variable.attrs["flag_meanings"].split()
-    counts = np.sum([np.bincount(piece, minlength=len(meanings)) for piece in pieces(variable)], axis=0)
-    shares = [f"{meaning} in {count:,}" for meaning, count in zip(meanings, counts, strict=True) if count]
-    return f"The {name.replace('_', ' ')} is {', '.join(shares)} of {variable.size:,} cases."
+        found.tables.append(
+            Table("Range of each output", ["output", "least", "greatest", "unit", "meaning"], rows, is_detail=True)
+        )
 
 
 def _governing(dataset: xr.Dataset, name: str, span: Extent, worst_is_least: bool) -> list[str]:
@@ -102,7 +94,7 @@ def _governing(dataset: xr.Dataset, name: str, span: Extent, worst_is_least: boo
     if not span.count:
         return [f"{name} has no value in any case."]
     value, index = (span.least, span.least_at) if worst_is_least else (span.greatest, span.greatest_at)
-    place = ", ".join(filter(None, [index_text(dataset, index), *_reduced_place(dataset, name, index)]))
+    place = ", ".join(filter(None, [index_text(dataset, index), *reduced_place(dataset, name, index)]))
     subject = f"The mean of {output}" if statistic == "mean" else output
     if not place:
         return [f"{subject} is {quantity(value, attrs)}."]
@@ -148,7 +140,7 @@ def _by_option(dataset: xr.Dataset, name: str) -> list[Table]:
         span = extent(dataset, name, index, spread=sampled)
         labels = [position_text(dataset, *item) for item in index.items()]
         rows.append(labels + [quantity(getattr(span, column), attrs) for column in columns])
-    return [Table(f"Range of {name}", [*dims, *columns], rows)]
+    return [Table(f"Range of {name}", [*dims, *columns], rows, is_detail=not sampled)]
 
 
 def _sensitivity(dataset: xr.Dataset, found: Findings) -> None:
@@ -213,5 +205,5 @@ def _ranking_row(dataset: xr.Dataset, index: Index) -> list[str]:
         return [*["–"] * 6, *counts, "–"]
     worst = "ratio_max" if of("ratio_max") - 1 > 1 - of("ratio_min") else "ratio_min"
     ratios = [f"{of(name):.3f}" for name in ("ratio_mean", "ratio_cov", "ratio_min", "ratio_max")]
-    place = ", ".join(_reduced_place(dataset, worst, index))
+    place = ", ".join(reduced_place(dataset, worst, index))
     return [f"{of('ratio_error'):.1%}", *ratios, f"{of('unsafe_share'):.0%}", *counts, place or "–"]

@@ -1,4 +1,4 @@
-"""Chooses the figures for a result, the most telling first."""
+"""Chooses a few figures for a result, the most telling first. The explorer has the rest."""
 
 import itertools
 from collections.abc import Callable, Iterator
@@ -8,33 +8,34 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from soilsweep.report import comparison_figures, design_figures, sensitivity_figures, sweep_figures, uncertainty_figures
-from soilsweep.report.reading import (
-    described,
-    extent,
-    model_flags,
-    model_outputs,
-    option_dims,
-    section,
-    swept_dims,
-    value_at,
+from soilsweep.report import (
+    comparison_figures,
+    design_figures,
+    sensitivity_figures,
+    style,
+    sweep_figures,
+    uncertainty_figures,
 )
+from soilsweep.report.design_point import telling_design
+from soilsweep.report.governing import is_safety_factor, least_is_worst, unsafe_theories, unsafe_words
+from soilsweep.report.reading import described, model_flags, model_outputs, option_dims, swept_dims, value_at
+from soilsweep.report.slices import envelope, section
+from soilsweep.report.tables import indices
 
 Drawing = Callable[[], Figure]
-_MOST_CURVES, _MOST_MAPS, _MOST_THEORY_MAPS = 6, 4, 24
+_MOST_OUTPUT_FIGURES, _MOST_STATES, _MOST_INPUTS = 8, 4, 4
 
 
 def gallery(dataset: xr.Dataset) -> Iterator[tuple[str, Drawing]]:
     """The section of the page, and a function that draws the figure."""
-    sections = {
-        "Design": _design,
-        "Reliability": _reliability,
-        "Comparison": _comparison,
-        "Sensitivity": _sensitivity,
-        "Outputs": _outputs,
-    }
-    for heading, drawings in sections.items():
-        yield from ((heading, drawing) for drawing in drawings(dataset))
+    analyses = {"Design": _design, "Reliability": _reliability, "Comparison": _comparison, "Sensitivity": _sensitivity}
+    found = [(heading, drawing) for heading, drawings in analyses.items() for drawing in drawings(dataset)]
+    yield from found
+    if any(heading == "Comparison" for heading, _ in found):
+        return
+    # Beside an analysis, the outputs are only its background.
+    outputs = itertools.islice(_outputs(dataset, briefly=bool(found)), _MOST_OUTPUT_FIGURES // (1 + 3 * bool(found)))
+    yield from (("Outputs", drawing) for drawing in outputs)
 
 
 def _axes(dataset: xr.Dataset, name: str) -> list[str]:
@@ -44,86 +45,112 @@ def _axes(dataset: xr.Dataset, name: str) -> list[str]:
 
 
 def _lines(dataset: xr.Dataset, name: str) -> list[str]:
-    return _axes(dataset, name) + ["case"] * (dataset[name].sizes.get("case", 0) > 1)
+    """A table's rows are what its reader looks for first."""
+    return ["case"] * (dataset[name].sizes.get("case", 0) > 1) + _axes(dataset, name)
 
 
 def _pairs(dataset: xr.Dataset, name: str) -> list[tuple[str, str]]:
     return list(itertools.combinations([dim for dim in _axes(dataset, name) if dataset.sizes[dim] > 2], 2))
 
 
-def _curves(dataset: xr.Dataset, name: str, most: int) -> Iterator[Drawing]:
+def _curves(dataset: xr.Dataset, name: str, most: int, governing: bool = True) -> Iterator[Drawing]:
     axes = _axes(dataset, name)
     for x in _lines(dataset, name)[:most]:
-        family = [dim for dim in ("quantile", "parameter") if dim in dataset[name].dims]
-        others = [] if option_dims(dataset, name) or x == "case" else [dim for dim in axes if dim != x]
-        yield partial(sweep_figures.curves, dataset, name, x, by=next(iter(family + others), None))
+        family = [dim for dim in ("quantile", "parameter", "check") if dim in dataset[name].dims]
+        options = [dim for dim in option_dims(dataset, name) if dataset.sizes[dim] > 1]
+        by = next(iter(family + options + [dim for dim in axes if dim != x and x != "case"]), None)
+        yield partial(sweep_figures.curves, dataset, name, x, by=by, governing=governing)
 
 
-def _outputs(dataset: xr.Dataset) -> Iterator[Drawing]:
-    outputs = sorted(model_outputs(dataset), key=lambda output: not output[2])
-    for name, model, main in outputs:
-        statistic = dataset[name].attrs.get("statistic")
-        governs = statistic in (None, "quantile", "min" if model["unsafe_side"] == "high" else "max")
-        leads = governs and (main or not any(other[2] for other in outputs if other[1] == model))
+def _leading(dataset: xr.Dataset) -> list[str]:
+    """The main result of each model, and the study's own ends. A factor of safety stands for its capacity."""
+    outputs, leading = list(model_outputs(dataset)), []
+    for name, model, is_main in outputs:
+        own = [(other, main) for other, its_model, main in outputs if its_model == model]
+        governs = dataset[name].attrs.get("statistic") in (
+            None,
+            "quantile",
+            "min" if model["unsafe_side"] == "high" else "max",
+        )
+        is_outranked = not is_safety_factor(dataset, name) and any(is_safety_factor(dataset, other) for other, _ in own)
+        leading += [name] * (governs and not is_outranked and (is_main or not any(main for _, main in own)))
+    return leading
+
+
+def _outputs(dataset: xr.Dataset, briefly: bool) -> Iterator[Drawing]:
+    def of_output(name: str) -> Iterator[Drawing]:
         if "sample" in dataset[name].dims:
-            yield partial(uncertainty_figures.histogram, dataset, name)
-            continue
-        if leads or main or statistic is None:
-            yield from _curves(dataset, name, _MOST_CURVES if leads else 1)
-        for x, y in _pairs(dataset, name)[: _MOST_MAPS * leads * ("compare_model" not in dataset.attrs)]:
-            yield partial(sweep_figures.contour, dataset, name, x, y)
-    for flag in model_flags(dataset):
-        if "sample" not in dataset[flag].dims:
-            yield from _kinds(dataset, flag)
-    for name in described(dataset, "distributions"):
-        if name in dataset and "sample" in dataset[name].dims:
-            yield partial(uncertainty_figures.histogram, dataset, name)
+            yield partial(uncertainty_figures.histogram, dataset, name, governing=True)
+            return
+        yield from _curves(dataset, name, 1 if briefly else 2)
+        for x, y in _pairs(dataset, name)[: not briefly]:
+            yield partial(sweep_figures.contour, dataset, name, x, y, governing=True)
+
+    # Every output gets its first figure before any gets a second.
+    leading = _leading(dataset)
+    rounds = list(itertools.zip_longest(*map(of_output, leading)))
+    yield from (drawing for own in rounds for drawing in own if drawing)
+    for flag in (flag for flag in model_flags(dataset) if "sample" not in dataset[flag].dims):
+        yield from _kinds(dataset, flag)
+    sampled = [
+        name for name in described(dataset, "distributions") if name in dataset and "sample" in dataset[name].dims
+    ]
+    yield from (partial(uncertainty_figures.histogram, dataset, name) for name in sampled[:_MOST_INPUTS])
 
 
 def _kinds(dataset: xr.Dataset, flag: str) -> Iterator[Drawing]:
-    """The plane that cuts most evenly through the change of a flag."""
-    axes = _axes(dataset, flag)
-    if len(axes) == len(swept_dims(dataset, flag)) == 1:
-        yield partial(sweep_figures.mechanism_map, dataset, axes[0], flag=flag)
+    """The plane that cuts most evenly through the change of a flag, if any does."""
 
-    def mixture(pair: tuple[str, str]) -> float:
-        codes = section(dataset, [flag], pair, None, 20)[0][flag].values
+    def mixture(dims: tuple[str, ...]) -> float:
+        codes = section(dataset, [flag], dims, None, 20)[0][flag].values
         return float(1 - np.bincount(codes.reshape(-1)).max() / codes.size)
 
-    if pairs := (_pairs(dataset, flag) or list(itertools.combinations(axes, 2)))[:15]:
-        yield partial(sweep_figures.mechanism_map, dataset, *max(pairs, key=mixture), flag=flag)
+    axes = _axes(dataset, flag)
+    if len(axes) == len(swept_dims(dataset, flag)) == 1 and mixture(
+        (*sweep_figures.series_of(dataset, flag, None), *axes)
+    ):
+        yield partial(sweep_figures.mechanism_map, dataset, axes[0], flag=flag)
+    pairs = (_pairs(dataset, flag) or list(itertools.combinations(axes, 2)))[:15]
+    if pairs and mixture(best := max(pairs, key=mixture)):
+        yield partial(sweep_figures.mechanism_map, dataset, *best, flag=flag)
 
 
 def _design(dataset: xr.Dataset) -> Iterator[Drawing]:
     if "checks" not in dataset.attrs:
         return
     if solved := dataset.attrs.get("design_for"):
-        yield from _curves(dataset, f"{solved}_design", 2)
+        yield from _curves(dataset, f"{solved}_design", 1)
+        if solved in _axes(dataset, "utilisation"):
+            yield partial(sweep_figures.curves, dataset, "utilisation", solved, by="check", governing=True)
     else:
         yield partial(design_figures.utilisation_bars, dataset)
-    # Through the worst point, or a figure could show a design that fails as passing.
-    worst = extent(dataset, "utilisation").greatest_at
-    for x in _lines(dataset, "utilisation")[:2]:
-        at = {str(dim): value_at(dataset, dim, worst) for dim in worst if dim not in (x, "check")}
-        yield partial(sweep_figures.curves, dataset, "utilisation", x, by="check", at=at)
+        yield from _curves(dataset, "utilisation", 2)
+
+
+def _alpha_bars(dataset: xr.Dataset, at: dict[str, str]) -> Figure:
+    design, place = telling_design(dataset)
+    figure = uncertainty_figures.alpha_bars(design, at=at)
+    notes = [place[:1].upper() + place[1:], *(f"{dim} = {value}" for dim, value in at.items())]
+    style.set_note(figure.axes[0], ". ".join(filter(None, [*notes, unsafe_words(unsafe_theories(dataset, "beta"))])))
+    return figure
 
 
 def _reliability(dataset: xr.Dataset) -> Iterator[Drawing]:
     if "reliability_method" not in dataset.attrs:
         return
-    for x, y in _pairs(dataset, "pf")[:_MOST_MAPS]:
-        yield partial(uncertainty_figures.pf_map, dataset, x, y)
-    for x in _lines(dataset, "beta")[:3]:
-        yield partial(uncertainty_figures.reliability_curves, dataset, x)
-    if (required := f"{dataset.attrs.get('solve_for')}_required") in dataset:
-        yield from _curves(dataset, required, 2)
+    solved = dataset.attrs.get("solve_for")
+    for x, y in _pairs(dataset, "pf")[:1]:
+        yield partial(uncertainty_figures.pf_map, dataset, x, y, governing=True)
+    for x in sorted(_lines(dataset, "beta"), key=lambda dim: dim != solved)[:2]:
+        yield partial(uncertainty_figures.reliability_curves, dataset, x, governing=True)
+    if f"{solved}_required" in dataset:
+        yield from _curves(dataset, f"{solved}_required", 1)
     if "design_point" in dataset.data_vars:
-        weakest = extent(dataset, "beta").least_at
-        at = {str(dim): value_at(dataset, dim, weakest) for dim in weakest}
-        for state in dataset["limit_state"].values[:4] if "limit_state" in dataset.dims else [None]:
-            own = {"limit_state": state} if state else {}
-            if dataset["alpha"].isel(weakest).sel(own).notnull().any():
-                yield partial(uncertainty_figures.alpha_bars, dataset, at=at | own)
+        alpha = telling_design(dataset)[0]["alpha"]
+        for state in dataset["limit_state"].values[:_MOST_STATES] if "limit_state" in dataset.dims else [None]:
+            at = {"limit_state": state} if state else {}
+            if alpha.sel(at).notnull().any():
+                yield partial(_alpha_bars, dataset, at)
 
 
 def _sensitivity(dataset: xr.Dataset) -> Iterator[Drawing]:
@@ -134,32 +161,38 @@ def _sensitivity(dataset: xr.Dataset) -> Iterator[Drawing]:
     ):
         if name in dataset.data_vars and "sensitivity_method" in dataset.attrs:
             yield partial(figure, dataset)
-            yield from _curves(dataset, name, 3)
+            yield from _curves(dataset, name, 2, governing=False)
 
 
 def _comparison(dataset: xr.Dataset) -> Iterator[Drawing]:
     if "compare_model" not in dataset.attrs or not dataset["rank"].values.any():
         return
-    yield partial(comparison_figures.ranking, dataset)
+    for index in itertools.islice(indices(dataset, dataset["rank"].dims[1:]), 2):
+        yield partial(comparison_figures.ranking, dataset, at={dim: value_at(dataset, dim, index) for dim in index})
     if "ratio" not in dataset or "sample" in dataset["ratio"].dims:
         return
     reference = dataset.attrs["compare_reference"]
     if reference in dataset.coords and dataset[reference].dims == ("case",):
         yield partial(comparison_figures.predicted_against_measured, dataset)
     else:
-        yield from _curves(dataset, "ratio", 2)
+        yield from _curves(dataset, "ratio", 1)
     theories = dataset[dataset["rank"].dims[0]].values
-    ranks = dataset["rank"].values.reshape(len(theories), -1)[:, 0]
-    for position in [k for k in np.argsort(ranks) if ranks[k]][:_MOST_THEORY_MAPS]:
-        for x, y in _pairs(dataset, "ratio")[:1]:
-            yield partial(_ratio_map, dataset, str(theories[position]), x, y)
+    ranks, unsafe = (dataset[name].values.reshape(len(theories), -1)[:, 0] for name in ("rank", "unsafe_share"))
+    ranked = [k for k in np.argsort(ranks) if ranks[k]] or [0]
+    # The best two, and the one that is unsafe most often.
+    for position in dict.fromkeys([*ranked[:2], max(ranked, key=lambda k: (unsafe[k], ranks[k]))]):
+        if _pairs(dataset, "ratio"):
+            yield partial(_ratio_map, dataset, str(theories[position]))
 
 
-def _ratio_map(dataset: xr.Dataset, theory: str, x: str, y: str) -> Figure:
-    """Through the middle of the grid or, if the theory covers nothing there, through its greatest ratio."""
-    dim = str(dataset["rank"].dims[0])
-    own = dataset.sel({dim: theory}).isel(dict.fromkeys(dataset["rank"].dims[1:], 0))
-    empty = section(dataset, ["ratio"], [x, y], {dim: theory}, 20)[0]["ratio"].isnull().all()
-    held = [name for name in swept_dims(dataset, "ratio") if empty and name not in (x, y)]
-    at = {name: own[f"ratio_max_at_{name}"].item() for name in held}
-    return comparison_figures.ratio_map(dataset, theory, x, y, at=at)
+def _ratio_map(dataset: xr.Dataset, theory: str) -> Figure:
+    """Over the two parameters that best tell its unsafe cases from the others."""
+    at, least_safe = {str(dataset["rank"].dims[0]): theory}, np.fmin if least_is_worst(dataset, "ratio") else np.fmax
+
+    def contrast(pair: tuple[str, str]) -> float:
+        ratios = envelope(dataset, "ratio", section(dataset, ["ratio"], pair, at, 20)[0], pair, at, least_safe)
+        errors = np.log(ratios[np.isfinite(ratios)].clip(0.1, 10))
+        return float(np.tanh(5 * errors).std()) if errors.size else 0.0
+
+    x, y = max(_pairs(dataset, "ratio")[:6], key=contrast)
+    return comparison_figures.ratio_map(dataset, theory, x, y, governing=True)

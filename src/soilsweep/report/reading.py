@@ -2,7 +2,10 @@
 
 import json
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +15,6 @@ import xarray as xr
 from soilsweep.engine import statistics
 from soilsweep.engine.blocks import BLOCK_CASES, Blocks
 from soilsweep.engine.phase import Totals
-from soilsweep.errors import InputError, suggest_alike
 
 Index = Mapping[Any, int]
 # Dimensions that list things, and so are never the axis of a curve or a map.
@@ -43,7 +45,7 @@ def model_outputs(dataset: xr.Dataset) -> Iterator[tuple[str, dict[str, Any], bo
     }
     for model in (own, *described(dataset, "models").values()):
         for name, variable in dataset.data_vars.items():
-            output = variable.attrs.get("of", name)
+            output = variable.attrs.get("of", variable.attrs.get("part_of", name))
             if output in model["outputs"] and "flag_meanings" not in variable.attrs:
                 yield str(name), model, output in model["governing"]
 
@@ -77,7 +79,10 @@ def number(value: Any, digits: int = 4) -> str:
 
 
 def unit_text(attrs: Mapping[Any, Any]) -> str:
-    return {"1": "", "degree": "°", "kN/m3": "kN/m³", "m2": "m²"}.get(unit := str(attrs.get("units", "")), unit)
+    unit = str(attrs.get("units", ""))
+    return {"1": "", "degree": "°"}.get(
+        unit, re.sub(r"(?<=[mt])[234]", lambda m: "²³⁴"[int(m[0]) - 2], unit).replace("*", "·")
+    )
 
 
 def quantity(value: Any, attrs: Mapping[Any, Any], digits: int = 4) -> str:
@@ -115,6 +120,9 @@ class Extent:
     greatest_at: Index
 
 
+_known: ContextVar[dict[Any, tuple[Extent, xr.Dataset]]] = ContextVar("known")
+
+
 def pieces(variable: xr.Variable) -> Iterator[np.ndarray]:
     for region in Blocks({str(dim): size for dim, size in variable.sizes.items()}, BLOCK_CASES):
         yield np.asarray(variable.isel(region).values).reshape(-1)
@@ -122,8 +130,25 @@ def pieces(variable: xr.Variable) -> Iterator[np.ndarray]:
 
 def extent(dataset: xr.Dataset, name: str, index: Index | None = None, spread: bool = False) -> Extent:
     """The statistics of a variable, or of the part of it at `index`."""
+    known, key = _known.get(None), (id(dataset), name, tuple((index or {}).items()), spread)
+    if known is not None and key in known:
+        return known[key][0]
     variable = dataset.variables[name].isel(index or {})
-    return extent_of(pieces(variable), variable, index, spread)
+    found = extent_of(pieces(variable), variable, index, spread)
+    if known is not None:
+        # Holding the dataset keeps its id from being used again.
+        known[key] = found, dataset
+    return found
+
+
+@contextmanager
+def remembering_extents() -> Iterator[None]:
+    """Each is a pass over a whole variable, and a page asks for the same ones many times."""
+    token = _known.set({})
+    try:
+        yield
+    finally:
+        _known.reset(token)
 
 
 def extent_of(
@@ -153,45 +178,3 @@ def extent_of(
         least_at,
         greatest_at,
     )
-
-
-def held_index(dataset: xr.Dataset, name: str, free: Sequence[str], at: Mapping[str, Any] | None) -> dict[str, int]:
-    """Where a variable's other dimensions are held: nearest to `at`, else at the first option or the middle."""
-    if name not in dataset.variables:
-        raise InputError(f"the result has no variable {name!r}", suggest_alike(name, map(str, dataset.data_vars)))
-    dims, at = [str(dim) for dim in dataset[name].dims], at or {}
-    for dim in (*free, *at):
-        if dim not in dims:
-            raise InputError(f"{name} has no dimension {dim!r}", suggest_alike(dim, dims))
-    firsts = (*option_dims(dataset, name), "case", "limit_state")
-    index = {dim: 0 if dim in firsts else dataset.sizes[dim] // 2 for dim in dims if dim not in free}
-    for dim, wanted in at.items():
-        values = dataset[dim].values
-        if dim in free:
-            raise InputError(f"{dim} is an axis of the figure, so it cannot be held", "Leave it out of `at`.")
-        if wanted not in values.tolist() and values.dtype.kind not in "fi":
-            raise InputError(f"{dim} has no value {wanted!r}", suggest_alike(str(wanted), map(str, values)))
-        index[dim] = (
-            values.tolist().index(wanted) if wanted in values.tolist() else int(np.abs(values - wanted).argmin())
-        )
-    return index
-
-
-def section(
-    dataset: xr.Dataset, names: Sequence[str], free: Sequence[str], at: Mapping[str, Any] | None, most: int
-) -> tuple[xr.Dataset, str]:
-    """Variables along the `free` dimensions, thinned to `most` values each, and words for what was left out."""
-    index = held_index(dataset, names[0], free, at)
-    numeric = [dim for dim in free if dim in swept_dims(dataset, names[0])]
-    strides = {dim: math.ceil(dataset.sizes[dim] / most) for dim in free if dim in (*numeric, "case", "sample")}
-    part = dataset[list(names)]
-    # Not reset_coords, which would also drop an axis that is too long to have been indexed.
-    part = part.drop_vars([name for name in part.coords if name not in part.dims])
-    part = part.isel({**index, **{dim: slice(None, None, stride) for dim, stride in strides.items()}}).load()
-    notes = [f"Held at {index_text(dataset, index)}"] if index else []
-    notes += [f"one {dim} in {stride:,} is drawn" for dim, stride in strides.items() if stride > 1]
-    for dim in (dim for dim in numeric if dim in part.coords):
-        finite = np.flatnonzero(np.isfinite(part[dim].values))
-        notes += [f"{dim} = inf is not drawn"] * (len(finite) < part.sizes[dim])
-        part = part.isel({dim: finite[np.argsort(part[dim].values[finite])]})
-    return part.transpose(*free, ...), "; ".join(notes)

@@ -3,9 +3,13 @@
 import numpy as np
 import xarray as xr
 
+from soilsweep.report.case_table import case_findings
+from soilsweep.report.design_point import design_point_table
+from soilsweep.report.governing import size_bound
 from soilsweep.report.reading import Extent, extent, number, pieces, quantity, value_at
 from soilsweep.report.tables import Findings, at_text, point_table
 
+_BOUNDS = {"least": "needs {} =", "most": "allows {} of at most", "": "is just met at {} ="}
 _OUTCOMES = {
     "met_everywhere": "is met by every {} of the sweep",
     "never_met": "is met by no {} of the sweep",
@@ -27,17 +31,19 @@ def reliability_findings(dataset: xr.Dataset, found: Findings) -> None:
         found.sentences.append(_verdict(dataset, dataset.attrs["target_beta"]))
     several = "design_points" in dataset and bool(extent(dataset, "design_points").greatest > 1)
     columns = ["beta", "pf", "pf_low", "pf_high", "converged", *["design_points"] * several]
-    found.tables += point_table(dataset, "Reliability", columns)
+    every_point = point_table(dataset, "Reliability", columns)
+    if "case" in dataset["beta"].dims and required not in dataset:
+        case_findings(dataset, "beta", found)
+    found.tables += every_point
     if "design_point" in dataset.data_vars:
-        caption = f"{'Nearest design' if several else 'Design'} point{at_text(dataset, span.least_at)}"
-        found.tables += point_table(dataset, caption, ["design_point", "alpha"], span.least_at)
+        found.tables.append(design_point_table(dataset, several))
 
 
 def _sizes(dataset: xr.Dataset, required: str) -> list[str]:
     name, status = dataset.attrs["solve_for"], dataset.variables[f"{required}_status"]
     sizes, meanings = extent(dataset, required), status.attrs["flag_meanings"].split()
     ends = dict.fromkeys(quantity(value, dataset[required].attrs) for value in (sizes.least, sizes.greatest))
-    words = {"found": f"needs {{}} = {' to '.join(ends)}"} | _OUTCOMES
+    words = {"found": f"{_BOUNDS[size_bound(dataset, name, 'beta')]} {' to '.join(ends)}"} | _OUTCOMES
     counts = np.sum([np.bincount(piece, minlength=len(meanings)) for piece in pieces(status)], axis=0)
     return [
         f"β = {dataset.attrs['target_beta']:g} {words[meaning].replace('{}', name)}"

@@ -5,9 +5,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from soilsweep.report import style
-from soilsweep.report.reading import section
+from soilsweep.report.slices import At, section
 from soilsweep.report.style import label, legend_below, line_styles, literal, new_figure, styled
-from soilsweep.report.sweep_figures import CURVE_POINTS, At
+from soilsweep.report.sweep_figures import CURVE_POINTS
 from soilsweep.report.uncertainty_figures import signed_bars
 
 

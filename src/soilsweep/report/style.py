@@ -35,16 +35,26 @@ _CHINESE_FONTS = (
     "Noto Sans CJK JP",
     "Microsoft YaHei",
     "PingFang SC",
+    # macOS keeps PingFang where matplotlib cannot read it.
+    "Hiragino Sans GB",
+    "Heiti SC",
+    "Heiti TC",
+    "Songti SC",
+    "Arial Unicode MS",
     "SimHei",
     "WenQuanYi Zen Hei",
 )
 
 
+def chinese_font() -> list[str]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return [name for name in _CHINESE_FONTS if name in installed][:1]
+
+
 @functools.cache
 def _settings() -> dict[Any, Any]:
-    installed = {font.name for font in font_manager.fontManager.ttflist}
     return {
-        "font.family": ["DejaVu Sans", *[name for name in _CHINESE_FONTS if name in installed][:1], "sans-serif"],
+        "font.family": ["DejaVu Sans", *chinese_font(), "sans-serif"],
         "font.size": 10,
         "text.usetex": False,
         "mathtext.default": "regular",
@@ -83,18 +93,26 @@ def label(name: Any, attrs: Mapping[Any, Any], width: int = 42) -> str:
     return " ".join(filter(None, [words, symbol, unit and f"({unit})"]))
 
 
+def _wrapped(note: str, width: float) -> list[str]:
+    # A line breaks between values, never inside one.
+    unbroken = re.sub(r" = (\S+)( (?=[^\s,;.]{1,6}(?:[,;.]|$)))?", lambda match: match[0].replace(" ", "\u00a0"), note)
+    return textwrap.wrap(unbroken, int(13 * width) - 12, max_lines=14)
+
+
+def set_note(axes: Any, note: str) -> None:
+    axes.set_title(literal("\n".join(_wrapped(note, axes.figure.get_figwidth()))), loc="left", fontsize=8.5, color=GREY)
+
+
 def new_figure(
     title: str, note: str = "", height: float = 3.7, rows: int = 1, width: float = 5.2
 ) -> tuple[Figure, Any]:
-    # A line breaks between values, never inside one.
-    unbroken = re.sub(r" = (\S+)( (?=[^\s,;.]{1,6}(?:[,;.]|$)))?", lambda match: match[0].replace(" ", "\u00a0"), note)
-    lines = textwrap.wrap(unbroken, int(13 * width) - 12, max_lines=8)
-    figure = Figure(figsize=(width, height + 0.15 * len(lines)), layout="constrained")
+    figure = Figure(figsize=(width, height + 0.15 * len(_wrapped(note, width))), layout="constrained")
     axes = figure.subplots(rows)
-    figure.suptitle(literal(textwrap.fill(title, 52, max_lines=2)), x=0.02, ha="left", fontsize=11, weight="bold")
+    figure.suptitle(
+        literal(textwrap.fill(title, int(10 * width), max_lines=2)), x=0.02, ha="left", fontsize=11, weight="bold"
+    )
     if note:
-        first = axes if rows == 1 else axes[0]
-        first.set_title(literal("\n".join(lines)), loc="left", fontsize=8.5, color=GREY)
+        set_note(axes if rows == 1 else axes[0], note)
     return figure, axes
 
 

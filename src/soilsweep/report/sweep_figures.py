@@ -1,6 +1,5 @@
 """Figures of an output over swept parameters."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,19 +13,24 @@ from matplotlib.ticker import MaxNLocator
 
 from soilsweep.errors import InputError
 from soilsweep.report import style
-from soilsweep.report.reading import model_flags, option_dims, position_text, section, swept_dims
+from soilsweep.report.governing import least_is_worst, limit_of
+from soilsweep.report.kinds import with_meaning
+from soilsweep.report.reading import model_flags, option_dims, position_text, swept_dims, value_at
+from soilsweep.report.slices import At, envelope, governing_point, section
+from soilsweep.report.streaming import spaced
 from soilsweep.report.style import label, label_axis, legend_below, line_styles, new_figure, say_if_empty, styled
 
-At = Mapping[str, Any] | None
 CURVE_POINTS, MAP_POINTS, MOST_CURVES = 400, 70, 28
+# Of a numeric dimension; and of any, where an envelope stands for the rest.
+_MOST_VALUES, _FEW_CURVES = 8, 6
 _FLAG_COLOURS = (style.SKY, style.ORANGE, "#dddddd", style.GREEN, "#ffffff", style.PINK, style.BLUE, style.VERMILION)
 
 
-def free_axes(dataset: xr.Dataset, name: str, chosen: list[str | None], at: At) -> list[str]:
+def free_axes(dataset: xr.Dataset, name: str, chosen: list[str | None], at: At, taken: str | None = None) -> list[str]:
     """The chosen axes, with the longest swept dimensions in place of any that are None."""
     if name not in dataset.variables:
         raise InputError(f"the result has no variable {name!r}", f"It has: {', '.join(map(str, dataset.data_vars))}.")
-    spare = [dim for dim in swept_dims(dataset, name) if dim not in (*chosen, *(at or {}))]
+    spare = [dim for dim in swept_dims(dataset, name) if dim not in (*chosen, *(at or {}), taken)]
     spare = sorted(spare, key=lambda dim: -dataset.sizes[dim]) + ["case"] * (
         len(chosen) == 1 and "case" in dataset[name].dims
     )
@@ -40,13 +44,26 @@ def series_of(dataset: xr.Dataset, name: str, at: At) -> list[str]:
     return [dim for dim in option_dims(dataset, name) if dim not in (at or {})][:1]
 
 
+def fewer_lines(part: xr.Dataset, by: list[str], note: str, governs: Any = None) -> tuple[xr.Dataset, str]:
+    """As many as can be told apart, and the note with a word of any others. `governs` is a value to keep."""
+    if not by:
+        return part, note
+    values = part[by[0]].values
+    most = _FEW_CURVES if governs is not None else _MOST_VALUES if values.dtype.kind in "fi" else MOST_CURVES
+    if len(values) <= most:
+        return part, note
+    kept = spaced(len(values), most - (governs is not None), np.flatnonzero(values == governs)[:1])
+    words = f"{len(kept)} of the {len(values):,} curves of {by[0]} are drawn"
+    return part.isel({by[0]: kept}), ". ".join(filter(None, [note, words]))
+
+
 def lines(part: xr.Dataset, by: list[str], x: str) -> list[tuple[str, xr.Dataset, dict[str, Any]]]:
     """The name, the data and the style of each line."""
     points = part.sizes[x]
     if not by:
         return [("", part, next(line_styles(1, points)))]
     size, numeric = part.sizes[by[0]], part[by[0]].dtype.kind in "fi"
-    positions = np.unique(np.linspace(0, size - 1, min(size, 5 if numeric else MOST_CURVES)).round().astype(int))
+    positions = range(size)
     prefix = f"{by[0]} = " * (numeric or part[by[0]].dtype == bool)
     return [
         (prefix + position_text(part, by[0], position), part.isel({by[0]: position}), look)
@@ -63,11 +80,24 @@ def name_cases(axes: Axes, dataset: xr.Dataset) -> None:
 
 
 @styled
-def curves(dataset: xr.Dataset, output: str, x: str | None = None, *, by: str | None = None, at: At = None) -> Figure:
-    """`output` against `x`, with a line for each theory, or for some values of the dimension `by`."""
-    (x,) = free_axes(dataset, output, [x], at)
+def curves(
+    dataset: xr.Dataset,
+    output: str,
+    x: str | None = None,
+    *,
+    by: str | None = None,
+    at: At = None,
+    governing: bool = False,
+) -> Figure:
+    """`output` against `x`, with a line for each theory, or for each value of the dimension `by`.
+
+    With `governing` the lines pass through the governing case, and a band holds all the other cases.
+    """
+    (x,) = free_axes(dataset, output, [x], at, by)
     series = [by] if by else series_of(dataset, output, at)
-    part, note = section(dataset, [output], [*series, x], at, CURVE_POINTS)
+    part, note = section(dataset, [output], [*series, x], at, CURVE_POINTS, governing)
+    point = governing_point(dataset, output, at) if governing else {}
+    part, note = fewer_lines(part, series, note, value_at(dataset, series[0], point) if point and series else None)
     drawn = lines(part, series, x)
     figure, axes = new_figure(f"{output} against {x}", note, 4.6 if len(drawn) > 8 else 3.7)
     handles, names = [], []
@@ -81,7 +111,19 @@ def curves(dataset: xr.Dataset, output: str, x: str | None = None, *, by: str | 
             **look | ({"linestyle": "", "marker": look["marker"] or "o", "markevery": 1} if x == "case" else {}),
         )
         names.append(name + " (no value)" * bool(line[output].isnull().all()))
-    if style.spans_decades(part[output].values):
+    keys = dict(zip(names, handles, strict=True)) if series else {}
+    if point and dataset[output].size > part[output].size:
+        least, greatest = (envelope(dataset, output, part, [x], at, combine) for combine in (np.fmin, np.fmax))
+        band = axes.vlines if x == "case" else axes.fill_between
+        keys["range of all cases"] = band(
+            part[x].values, least, greatest, color="#dddddd", lw=7 * (x == "case"), zorder=0.5
+        )
+    if point and least_is_worst(dataset, output) is not None:
+        where = value_at(dataset, x, point), value_at(dataset, output, point)
+        (keys["governing case"],) = axes.plot(*where, "o", color="black", markerfacecolor="none", markersize=10)
+    if limit := limit_of(dataset, output):
+        keys[limit[1]] = axes.axhline(limit[0], color="black", linewidth=1)
+    if style.spans_decades(np.append(part[output].values, axes.dataLim.intervaly)):
         axes.set_yscale("log")
     if x == "case":
         name_cases(axes, dataset)
@@ -89,17 +131,17 @@ def curves(dataset: xr.Dataset, output: str, x: str | None = None, *, by: str | 
     label_axis(axes, "x", part[x])
     axes.set_ylabel(label(output, dataset[output].attrs, 30))
     axes.grid(True)
-    if series:
-        legend_below(figure, handles, names)
+    if keys:
+        legend_below(figure, list(keys.values()), list(keys))
     return figure
 
 
 def map_section(
-    dataset: xr.Dataset, names: list[str], x: str | None, y: str | None, at: At, title: str
+    dataset: xr.Dataset, names: list[str], x: str | None, y: str | None, at: At, title: str, governing: bool = False
 ) -> tuple[Figure, Axes, xr.Dataset, tuple[Any, Any]]:
     """A figure with labelled axes, the variables on them, and their coordinates."""
     x, y = free_axes(dataset, names[0], [x, y], at)
-    part, note = section(dataset, names, [y, x], at, MAP_POINTS)
+    part, note = section(dataset, names, [y, x], at, MAP_POINTS, governing)
     figure, axes = new_figure(f"{title} over {x} and {y}", note, 4.0)
     label_axis(axes, "x", part[x])
     label_axis(axes, "y", part[y])
@@ -124,12 +166,20 @@ def fill(axes: Axes, grid: tuple[Any, Any], values: np.ndarray, levels: Any, **l
 
 
 @styled
-def contour(dataset: xr.Dataset, output: str, x: str | None = None, y: str | None = None, *, at: At = None) -> Figure:
+def contour(
+    dataset: xr.Dataset,
+    output: str,
+    x: str | None = None,
+    y: str | None = None,
+    *,
+    at: At = None,
+    governing: bool = False,
+) -> Figure:
     """A map of `output` over two parameters. A line marks where a flag, such as a wall's mechanism, changes."""
     flags = [flag for flag in model_flags(dataset) if output in dataset and dataset[flag].dims == dataset[output].dims][
         :1
     ]
-    figure, axes, part, grid = map_section(dataset, [output, *flags], x, y, at, output)
+    figure, axes, part, grid = map_section(dataset, [output, *flags], x, y, at, output, governing)
     values = part[output].values
     if say_if_empty(axes, values):
         return figure
@@ -137,6 +187,9 @@ def contour(dataset: xr.Dataset, output: str, x: str | None = None, y: str | Non
     keys: dict[str, Any] = (
         {"no value": Patch(facecolor="#eeeeee", edgecolor=style.GREY)} if np.isnan(values).any() else {}
     )
+    if (limit := limit_of(dataset, output)) and np.nanmin(values) < limit[0] < np.nanmax(values):
+        axes.contour(*grid, np.ma.masked_invalid(values), [limit[0]], colors=style.VERMILION, linewidths=2)
+        keys[limit[1]] = Line2D([], [], color=style.VERMILION)
     for flag in flags:
         for code in np.unique(part[flag])[:-1]:
             region = (part[flag].values == code).astype(float)
@@ -171,7 +224,7 @@ def mechanism_map(
     )
     present = np.unique(codes)
     keys = [Patch(facecolor=_FLAG_COLOURS[code], edgecolor=style.GREY) for code in present]
-    legend_below(figure, keys, [meanings[code] for code in present])
+    legend_below(figure, keys, [with_meaning(meanings[code]) for code in present])
     return figure
 
 

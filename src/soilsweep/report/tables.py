@@ -18,6 +18,8 @@ class Table:
     caption: str
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
+    # On the page, it comes after the figures.
+    is_detail: bool = False
 
 
 @dataclass
@@ -49,3 +51,15 @@ def point_table(
         for index in indices(dataset, dims)
     ]
     return [Table(caption, [*map(str, dims), *(name.replace(f"{names[0]}_at_", "at ") for name in names)], rows)]
+
+
+def reduced_place(dataset: xr.Dataset, name: str, index: Index) -> list[str]:
+    """Where along the reduced dimensions an extreme lies."""
+    places = {str(n).removeprefix(f"{name}_at_"): n for n in dataset.data_vars if str(n).startswith(f"{name}_at_")}
+    cases = dataset["case"].values.tolist() if "case" in places and "case" in dataset.coords else []
+    return [
+        f"{dim} = {position_text(dataset, dim, cases.index(value_at(dataset, n, index)))}"
+        if dim == "case" and value_at(dataset, n, index) in cases
+        else f"{dim} = {quantity(value_at(dataset, n, index), dataset[n].attrs, 6)}"
+        for dim, n in places.items()
+    ]

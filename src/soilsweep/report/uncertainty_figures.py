@@ -9,18 +9,29 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from soilsweep.report import style
-from soilsweep.report.reading import section
+from soilsweep.report.governing import limit_of
+from soilsweep.report.slices import At, envelope, section
 from soilsweep.report.style import label, label_axis, legend_below, literal, new_figure, say_if_empty, styled
-from soilsweep.report.sweep_figures import CURVE_POINTS, At, fill, free_axes, lines, map_section, name_cases, series_of
+from soilsweep.report.sweep_figures import (
+    CURVE_POINTS,
+    fewer_lines,
+    fill,
+    free_axes,
+    lines,
+    map_section,
+    name_cases,
+    series_of,
+)
 
 _MOST_SAMPLES = 200_000
 
 
 @styled
-def histogram(dataset: xr.Dataset, output: str, *, at: At = None) -> Figure:
+def histogram(dataset: xr.Dataset, output: str, *, at: At = None, governing: bool = False) -> Figure:
     """The samples of an output or an input, for each theory."""
     series = series_of(dataset, output, at) if output in dataset else []
-    part, note = section(dataset, [output], [*series, "sample"], at, _MOST_SAMPLES)
+    part, note = section(dataset, [output], [*series, "sample"], at, _MOST_SAMPLES, governing)
+    part, note = fewer_lines(part, series, note)
     values = part[output].values
     finite = values[np.isfinite(values)]
     missing = f"{1 - finite.size / values.size:.2%} of the samples have no value" * (finite.size < values.size)
@@ -39,17 +50,20 @@ def histogram(dataset: xr.Dataset, output: str, *, at: At = None) -> Figure:
             value = np.percentile(finite, share)
             keys[f"{share}%: {value:.4g}"] = axes.axvline(value, color="black", linestyle=dashes, linewidth=1)
         del keys[""]
+    if limit := limit_of(dataset, output):
+        keys[limit[1]] = axes.axvline(limit[0], color=style.VERMILION)
     legend_below(figure, list(keys.values()), list(keys))
     return figure
 
 
 @styled
-def reliability_curves(dataset: xr.Dataset, x: str | None = None, *, at: At = None) -> Figure:
+def reliability_curves(dataset: xr.Dataset, x: str | None = None, *, at: At = None, governing: bool = False) -> Figure:
     """β and pf against a design parameter, with their 95% intervals and the target."""
     (x,) = free_axes(dataset, "beta", [x], at)
     series, sampled = series_of(dataset, "beta", at), "pf_high" in dataset
     names = ["beta", "pf", *["beta_low", "beta_high", "pf_low", "pf_high"] * sampled]
-    part, note = section(dataset, names, [*series, x], at, CURVE_POINTS)
+    part, note = section(dataset, names, [*series, x], at, CURVE_POINTS, governing)
+    part, note = fewer_lines(part, series, note)
     figure, (upper, lower) = new_figure(f"Reliability against {x}", note, 5.6, rows=2)
     lower.sharex(upper)
     keys: dict[str, Any] = {}
@@ -71,6 +85,9 @@ def reliability_curves(dataset: xr.Dataset, x: str | None = None, *, at: At = No
                 )
                 axes.plot(line[x], line[bound].where(clean), marker, color=look["color"], markerfacecolor="none")
     keys.pop("", None)
+    if governing and dataset["beta"].size > part["beta"].size and x != "case":
+        least, greatest = (envelope(dataset, "beta", part, [x], at, combine) for combine in (np.fmin, np.fmax))
+        keys["range of all designs"] = upper.fill_between(part[x].values, least, greatest, color="#eeeeee", zorder=0.5)
     if sampled:
         keys["95% interval"] = Patch(color=style.GREY, alpha=0.25)
         if (part["pf"] == 0).any():
@@ -98,9 +115,11 @@ def reliability_curves(dataset: xr.Dataset, x: str | None = None, *, at: At = No
 
 
 @styled
-def pf_map(dataset: xr.Dataset, x: str | None = None, y: str | None = None, *, at: At = None) -> Figure:
+def pf_map(
+    dataset: xr.Dataset, x: str | None = None, y: str | None = None, *, at: At = None, governing: bool = False
+) -> Figure:
     """The probability of failure over two parameters, with the line of the target β."""
-    figure, axes, part, grid = map_section(dataset, ["pf", "beta"], x, y, at, "Probability of failure")
+    figure, axes, part, grid = map_section(dataset, ["pf", "beta"], x, y, at, "Probability of failure", governing)
     exponents = np.log10(part["pf"].where(part["pf"] > 0).values)
     keys: dict[str, Any] = {}
     if not say_if_empty(axes, exponents):

@@ -11,7 +11,8 @@ from soilsweep.engine.blocks import Blocks
 from soilsweep.errors import InputError, Place, suggest_alike
 from soilsweep.reading.names import ascii_name
 from soilsweep.storage.atomic import check_writable, replacing
-from soilsweep.storage.selection import Positions, decoded, select_positions
+from soilsweep.storage.pivot import header, pivoted
+from soilsweep.storage.selection import Positions, decoded, indexer, select_positions, selected
 from soilsweep.storage.spreadsheets import Piece, estimate_bytes, write_delimited, write_workbook
 
 PIECE_CELLS = 250_000
@@ -20,14 +21,25 @@ SHEET_COLUMNS = 16_384
 
 
 def export_table(
-    dataset: xr.Dataset, path: Path, *, variables: Sequence[str] | None = None, select: Mapping[str, str] | None = None
+    dataset: xr.Dataset,
+    path: Path,
+    *,
+    variables: Sequence[str] | None = None,
+    select: Mapping[str, str] | None = None,
+    pivot: str | None = None,
 ) -> int:
-    """Write one row for each combination of the variables' dimensions, and return the number of rows."""
+    """Write one row for each combination of the variables' dimensions, and return the number of rows.
+
+    The dimension `pivot` runs across the columns instead.
+    """
     suffix, place = path.suffix.lower(), Place(str(path))
     check_writable(path)
     if suffix not in (".csv", ".tsv", ".xlsx"):
         raise InputError("the table's format is not known", "End its name with .csv, .tsv or .xlsx.", place)
     chosen = _chosen_variables(dataset, variables)
+    if pivot:
+        dataset, select = pivoted(selected(dataset, select or {}), chosen, pivot), None
+        chosen = list(map(str, dataset.data_vars))
     widest_first = sorted(chosen, key=lambda name: -dataset[name].ndim)
     dims = list(dict.fromkeys(str(dim) for name in widest_first for dim in dataset[name].dims))
     kept = select_positions(dataset, select or {})
@@ -65,12 +77,13 @@ def _chosen_variables(dataset: xr.Dataset, variables: Sequence[str] | None) -> l
             raise InputError(f"the result has no variable {name!r}", suggest_alike(name, known), place)
     if not chosen and not dataset.data_vars:
         raise InputError("the result has no variables", "Export a file written by `soilsweep run`.")
-    return chosen or list(map(str, dataset.data_vars))
+    parts = [str(name) for name, variable in dataset.variables.items() if variable.attrs.get("part_of") in chosen]
+    return list(dict.fromkeys(chosen + parts)) or list(map(str, dataset.data_vars))
 
 
 def _header(dataset: xr.Dataset, name: str) -> str:
-    unit = str(dataset.variables[name].attrs.get("units", "")) if name in dataset.variables else ""
-    return name if unit in ("", "1") else f"{name} [{unit}]"
+    attrs = dataset.variables[name].attrs if name in dataset.variables else {}
+    return attrs.get("header") or header(name, attrs)
 
 
 def _blocks(positions: dict[str, Positions], max_rows: int) -> Iterator[dict[str, Positions]]:
@@ -84,15 +97,9 @@ def _read_piece(dataset: xr.Dataset, names: list[str], block: dict[str, Position
     for name in names:
         if name in dataset.variables:
             variable = dataset.variables[name]
-            part = variable.isel({dim: _indexer(block[str(dim)]) for dim in variable.dims})
+            part = variable.isel({dim: indexer(block[str(dim)]) for dim in variable.dims})
             values = part.compute().set_dims(list(block)).values
             columns.append(decoded(values, variable.attrs))
         else:
             columns.append(xr.Variable(name, np.asarray(block[name])).set_dims(list(block)).values)
     return Piece(columns, tuple(map(len, block.values())))
-
-
-def _indexer(kept: Positions) -> slice | np.ndarray:
-    """A slice where possible, which netCDF reads in one go."""
-    first, last = int(kept[0]), int(kept[-1])
-    return slice(first, last + 1) if last - first + 1 == len(kept) else np.asarray(kept)

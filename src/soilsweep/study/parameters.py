@@ -47,8 +47,15 @@ def attrs_and_unit(name: str, entry: Entry, inputs: Inputs, warnings: list[str])
 
 
 def _described(name: str, entry: Entry, inputs: Inputs, warnings: list[str]) -> Parameter:
-    """An expression with a label or a unit. The unit only says what the number is: nothing is converted."""
-    keys = entry.mapping(EXPRESSION_KEYS, required=("expression",))
+    """An expression, a list or a range with a label or a unit. The unit only says what the number is."""
+    keys = dict(entry.mapping())
+    if "values" in keys:
+        keys["expression"] = entry.mapping(("values", "label"))["values"]
+    elif "start" in keys:
+        keys["expression"] = Entry({key: own for key, own in keys.items() if key != "label"}, entry.place)
+        keys = {key: keys[key] for key in ("expression", "label")}
+    else:
+        entry.mapping(EXPRESSION_KEYS, required=("expression",))
     attrs, unit = attrs_and_unit(name, keys["expression"], inputs, warnings)
     if "label" in keys:
         attrs["long_name"] = keys["label"].text()
@@ -76,15 +83,16 @@ def read_parameters(
         raise entries[-1][1].error(f"there are over {MAX_PARAMETERS} parameters", "Use fewer.")
     for key, entry in entries:
         name = parameter_name(key, entry)
-        if isinstance(entry.value, dict) and "expression" in entry.value:
+        written = set(entry.value) if isinstance(entry.value, dict) else set()
+        if "expression" in written or ("label" in written and written & {"values", "start"}):
             add(name, _described(name, entry, inputs, warnings))
             continue
-        if isinstance(entry.value, dict) and entry.value.keys() & {"label", "unit"}:
+        if written & {"label", "unit"}:
             raise entry.error(
                 "a label or a unit goes with the key `expression`", "Write {expression: qu / 3, unit: kPa}."
             )
         declared, (attrs, unit) = inputs.get(name, ()), attrs_and_unit(name, entry, inputs, warnings)
-        if not (isinstance(entry.value, dict) and entry.value.keys() & DISTRIBUTION_KEYS):
+        if not written & set(DISTRIBUTION_KEYS):
             add(name, Parameter(_definition(name, entry, unit, warnings), entry.place, attrs))
             continue
         keys = entry.mapping(DISTRIBUTION_KEYS, required=("distribution",))

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from soilsweep.errors import InputError, suggest
-from soilsweep.models.spec import EITHER_FORCE, Choice
+from soilsweep.models.spec import Choice
 from soilsweep.reading.terms import Term, Terms
+from soilsweep.reading.units import EITHER_FORCE
 from soilsweep.study import new_names, review
 from soilsweep.study.assembly import assemble, check_available
 from soilsweep.study.cases import Cases, Label, read_cases

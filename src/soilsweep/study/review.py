@@ -7,8 +7,8 @@ import numpy as np
 
 from soilsweep.errors import InputError, Place
 from soilsweep.models.setup import Setup
-from soilsweep.models.spec import EITHER_FORCE
 from soilsweep.models.usual import unusual
+from soilsweep.reading.units import EITHER_FORCE
 from soilsweep.study.angles import DEGREES, Angle, check_angles
 from soilsweep.study.dimensions import Dimension, dimension_of
 from soilsweep.study.distributions import ARGUMENT_UNITS

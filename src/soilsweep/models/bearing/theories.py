@@ -83,6 +83,7 @@ _LIU = "Liu & Cheng (2021), doi:10.35534/ace.0302006"
 _ZHAO = "Zhao, Ma & Fang (2020), doi:10.11835/j.issn.2096-6717.2019.185"
 _CHARACTERISTICS = "the method of characteristics (Sokolovskii; Martin 2005), by our own solver"
 _IDEAL = "an ideal soil with associated flow"
+_ABOVE_EXACT = "well above the exact capacity"
 _ANY_WEDGE = "ψ from φ to 45° + φ/2"
 _SAND = "c = 0; φ from 3.6° to 44°; B up to 6 m"
 
@@ -96,18 +97,28 @@ THEORIES: dict[str, Theory] = {
         _prandtl_with(lambda s, Nc: apply(classical.prandtl_terzaghi_ngamma, *s.friction, Nc)),
         "Nγ = 2 (h/B)(Nq − 1)",
         f"{_ZHENG}, eq. 1-8",
+        unsafe=_ABOVE_EXACT,
     ),
     "prandtl_taylor": Theory(
         _prandtl_with(lambda s, Nc: apply(classical.prandtl_taylor_ngamma, s.friction[0], s.t, Nc)),
         "Nγ = (Nq − 1) √Kp",
         f"{_ZHENG}, eq. 1-9",
+        unsafe=_ABOVE_EXACT,
     ),
     "terzaghi": Theory(_terzaghi, "Nq(ψ); Nγ least over trial spirals", f"Terzaghi (1943), in {_LIU}", _ANY_WEDGE),
     "terzaghi_peck": Theory(
         _terzaghi_peck, "Nq(ψ = φ); Nγ = 1.8 (Nq − 1) tan φ", f"Terzaghi & Peck, in {_ZHAO}, eq. 4"
     ),
-    "liu_cheng": Theory(_liu_cheng, "Nq(ψ); Nγ of the spiral about the edge", f"{_LIU}, eq. 23", _ANY_WEDGE),
-    "cheng_qiu": Theory(_cheng_qiu, "as printed, errors included", f"Cheng & Qiu (2011), in {_LIU}, eq. 4", "unsafe"),
+    "liu_cheng": Theory(
+        _liu_cheng, "Nq(ψ); Nγ of the spiral about the edge", f"{_LIU}, eq. 23", _ANY_WEDGE, unsafe=_ABOVE_EXACT
+    ),
+    "cheng_qiu": Theory(
+        _cheng_qiu,
+        "as printed, errors included",
+        f"Cheng & Qiu (2011), in {_LIU}, eq. 4",
+        "unsafe",
+        unsafe=_ABOVE_EXACT,
+    ),
     "zhao": Theory(partial(_zhao, 0.5), "moments on the spiral zone", f"{_ZHAO}, eq. 15 to 18", _SAND),
     "zhao_published": Theory(partial(_zhao, 0.25), "zhao with half the wedge's weight", f"{_ZHAO}, Table 2", _SAND),
     "meyerhof": Theory(

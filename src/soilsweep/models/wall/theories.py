@@ -119,6 +119,7 @@ def _janssen(wall: Wall) -> Thrust:
     return Thrust(force, wall.delta, math.nan, wedge.ARCHING)
 
 
+_WHEN_NARROW = "too low where the backfill is narrow"
 _PAPER = "a Chinese paper on the active thrust of a finite backfill (our copy has no title or authors)"
 
 THEORIES = {
@@ -134,9 +135,16 @@ THEORIES = {
         "largest thrust over single planes, triangle or trapezoid",
         f"{_PAPER}, eq. 1 to 10",
         "δ ≤ φ; too low for a narrow backfill",
+        unsafe=_WHEN_NARROW,
+        unsafe_with="b0",
     ),
     "wedge_published": Theory(
-        _published, "wedge, with cohesion on the full length H/sin θ", f"{_PAPER}, eq. 11 to 13", "unsafe when c > 0"
+        _published,
+        "wedge, with cohesion on the full length H/sin θ",
+        f"{_PAPER}, eq. 11 to 13",
+        "unsafe when c > 0",
+        unsafe=_WHEN_NARROW,
+        unsafe_with="b0",
     ),
     "rankine": Theory(
         _rankine, "Ea = ½γH² tan²(45° − φ/2) − 2cH tan(45° − φ/2)", "Rankine (1857), second-hand", "smooth wall; no b₀"
@@ -149,6 +157,8 @@ THEORIES = {
         "dσv/dz = γ − K σv (tan δ + tan δ_far) / b₀",
         "Janssen (1895), second-hand",
         "c = 0; level fill; static; too low with rough faces",
+        unsafe=_WHEN_NARROW,
+        unsafe_with="b0",
     ),
     limit_analysis.NAME: limit_analysis.theory(bounded_thrust, "a wall that translates, over firm ground"),
     "at_rest": Theory(

@@ -1,0 +1,44 @@
+"""The design point and the direction cosines of the design that matters: at the required size, or else the weakest."""
+
+import numpy as np
+import xarray as xr
+
+from soilsweep.report.governing import governing_index
+from soilsweep.report.reading import described, extent, index_text, number, position_text, quantity, value_at
+from soilsweep.report.tables import Table, indices
+from soilsweep.storage.us_units import is_us, shown
+
+
+def telling_design(dataset: xr.Dataset) -> tuple[xr.Dataset, str]:
+    """`design_point` and `alpha` of one design, and words for which it is."""
+    points, solved = dataset[["design_point", "alpha"]].reset_coords(drop=True), dataset.attrs.get("solve_for")
+    required = f"{solved}_required"
+    if required in dataset and extent(dataset, required).count:
+        index = governing_index(dataset, required)
+        size, sizes = value_at(dataset, required, index), dataset[solved].values
+        below, above = (np.where(side, abs(sizes - size), np.inf) for side in (sizes <= size, sizes > size))
+        if np.isfinite(below.min()) and np.isfinite(above.min()):
+            share = below.min() / (below.min() + above.min())
+            first, second = (points.isel({**index, solved: own.argmin()}, drop=True).load() for own in (below, above))
+            between = (1 - share) * first + share * second
+            between["alpha"] = between["alpha"] / np.sqrt((between["alpha"] ** 2).sum("parameter"))
+            between["alpha"].attrs = dataset["alpha"].attrs
+            place = ", ".join(
+                filter(None, [f"{solved} = {quantity(size, dataset[required].attrs)}", index_text(dataset, index)])
+            )
+            return between, f"at the required size, {place}, interpolated along {solved}"
+    weakest = extent(dataset, "beta").least_at
+    return points.isel(weakest, drop=True).load(), f"at {index_text(dataset, weakest)}" * bool(weakest)
+
+
+def design_point_table(dataset: xr.Dataset, several: bool) -> Table:
+    (design, place), variables = telling_design(dataset), described(dataset, "distributions")
+    rows = []
+    for index in indices(design, design["alpha"].dims):
+        attrs = variables.get(value_at(design, "parameter", index), {}).get("attrs", {})
+        point = quantity(*shown(value_at(design, "design_point", index), attrs, is_us(dataset)))
+        rows.append(
+            [*(position_text(design, *item) for item in index.items()), point, number(value_at(design, "alpha", index))]
+        )
+    caption = f"{'Nearest design' if several else 'Design'} point {place}".strip()
+    return Table(caption, [*map(str, design["alpha"].dims), "design_point", "alpha"], rows)

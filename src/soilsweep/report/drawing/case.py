@@ -1,0 +1,95 @@
+"""One case of a result, which can be solved again for whatever a drawing needs."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from soilsweep.errors import InputError
+from soilsweep.graph import Operand, Program, as_node
+from soilsweep.models import MODELS
+from soilsweep.models.options import choose
+from soilsweep.models.spec import Model
+from soilsweep.models.wiring import Wiring
+from soilsweep.report.governing import unsafe_words
+from soilsweep.report.reading import described, quantity
+from soilsweep.running.calls import call_model
+from soilsweep.storage.us_units import is_us, shown, size_in_si
+
+
+@dataclass(frozen=True)
+class Case:
+    """`inputs` are those that were given, in our units. `us` tells the units of the drawing."""
+
+    model: Model
+    inputs: Mapping[str, float]
+    options: Mapping[str, Any]
+    us: bool
+
+    def __getitem__(self, name: str) -> Any:
+        """An input or an option, or else its default."""
+        if name in self.model.input_by_name:
+            return self.inputs.get(name, self.model.input_by_name[name].default)
+        return choose(self.model, self.options, self.model.theories)[name] if name != "theory" else self.options[name]
+
+    def solve(self, *outputs: str, **more: Any) -> xr.Dataset:
+        """`more` replaces inputs or options."""
+        return call_model(self.model.name, {**self.inputs, **self.options, **more}, outputs, 1, lambda warning: None)
+
+    def evaluate(self, build: Callable[[Wiring], Mapping[str, Operand]], **more: Any) -> dict[str, Any]:
+        """Values that no result stores, from the nodes that `build` wires. `more` are further leaves."""
+        active = {name for name, value in self.inputs.items() if value != self.model.input_by_name[name].default}
+        choices = choose(self.model, self.options, self.model.theories)
+        wiring = Wiring(self.model, self.model.theories[self["theory"]], choices, list(self.inputs), active)
+        return Program({name: as_node(node) for name, node in build(wiring).items()})({**self.inputs, **more})
+
+    @property
+    def metre(self) -> float:
+        """In the drawing's unit of length."""
+        return float(shown(1.0, {"units": "m"}, self.us)[0])
+
+    def length(self, name: str) -> float:
+        return self[name] * self.metre
+
+    def unit(self, ours: str) -> str:
+        return str(shown(1.0, {"units": ours}, self.us)[1]["units"])
+
+    def text(self, value: float, ours: str) -> str:
+        return quantity(*shown(value, {"units": ours}, self.us))
+
+    def note(self, force_unit: str = "") -> str:
+        units = {q.name: force_unit if q.unit == "force" else q.unit for q in self.model.inputs}
+        given = ", ".join(f"{name} = {self.text(value, units[name])}" for name, value in self.inputs.items())
+        theory = self.model.theories[self["theory"]]
+        is_unsafe = theory.unsafe and (not theory.unsafe_with or theory.unsafe_with in self.inputs)
+        return f"{given}. {unsafe_words({self['theory']: theory.unsafe})}" if is_unsafe else given
+
+
+def case_of(dataset: xr.Dataset, kinds: Collection[str]) -> Case:
+    uses = {name: own for name, own in described(dataset, "models").items() if f"{name}_status" in dataset}
+    drawable = [name for name, description in uses.items() if description.get("model", name) in kinds]
+    if len(drawable) != 1:
+        raise InputError(f"only a case of one model, {' or '.join(kinds)}, can be drawn", "Choose one of those.")
+    description = uses[drawable[0]]
+    kind = MODELS[description.get("model", drawable[0])]
+    model = kind if kind.name == drawable[0] else kind.called(drawable[0])
+    dataset = dataset.squeeze()
+    if dataset[model.status].ndim:
+        raise InputError("a drawing shows one case", f"Choose one {', '.join(map(str, dataset[model.status].dims))}.")
+    if model.result not in dataset or dataset[model.result].isnull():
+        status = quantity(dataset[model.status].item(), dataset[model.status].attrs)
+        reason = f"its status is {status}" if model.result in dataset else f"{model.result} was not computed"
+        raise InputError(f"this case cannot be drawn, as {reason}", "Give all the inputs of a case that has a result.")
+    sources = description.get("inputs") or {name: name for name in model.input_by_name if name in dataset.variables}
+    for source in (source for source in sources.values() if source not in dataset.variables):
+        raise InputError(f"this case cannot be drawn, as its input {source} is not stored", "Add it to `outputs`.")
+    stored = {name: dataset[sources[name]] for name in model.input_by_name if name in sources}
+    # A table may leave blank what its row has no use for.
+    inputs = {name: own.item() * size_in_si(own.attrs) for name, own in stored.items() if not np.isnan(own.item())}
+    options = {
+        name: dataset[f"{model.name}_{name}"].item() if isinstance(value, list) else value
+        for name, value in description["options"].items()
+    }
+    return Case(kind, inputs, options, is_us(dataset))

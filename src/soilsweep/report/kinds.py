@@ -1,0 +1,40 @@
+"""The outputs that sort the cases into kinds, and what a kind means where it looks like an error."""
+
+import numpy as np
+import xarray as xr
+
+from soilsweep.report.reading import model_flags, pieces
+
+_MEANINGS = {
+    "unsupported": (
+        "stands by itself",
+        "Unsupported is no error: the soil stands by itself, so it puts no thrust on the wall.",
+    ),
+    "continuum": ("", "A continuum has no single slip plane, so theta is none."),
+    "arching": ("", "Arching has no slip plane, so theta is none."),
+    "at_rest": ("", "Soil at rest has no slip plane, so theta is none."),
+}
+
+
+def with_meaning(kind: str) -> str:
+    words = _MEANINGS.get(kind, ("",))[0]
+    return f"{kind}: {words}" if words else kind
+
+
+def _counts(dataset: xr.Dataset, name: str) -> dict[str, int]:
+    variable = dataset.variables[name]
+    meanings = variable.attrs["flag_meanings"].split()
+    counts = np.sum([np.bincount(piece, minlength=len(meanings)) for piece in pieces(variable)], axis=0)
+    return {meaning: count for meaning, count in zip(meanings, counts, strict=True) if count}
+
+
+def explanations(dataset: xr.Dataset) -> list[str]:
+    kinds = dict.fromkeys(kind for name in model_flags(dataset) for kind in _counts(dataset, name))
+    return [_MEANINGS[kind][1] for kind in kinds if kind in _MEANINGS]
+
+
+def kinds_text(dataset: xr.Dataset, name: str) -> str:
+    counts = _counts(dataset, name)
+    shares = ", ".join(f"{kind} in {count:,}" for kind, count in counts.items())
+    meanings = [_MEANINGS[kind][1] for kind in counts if _MEANINGS.get(kind, ("",))[0]]
+    return " ".join([f"The {name.replace('_', ' ')} is {shares} of {dataset[name].size:,} cases.", *meanings])

@@ -1,0 +1,53 @@
+"""A result with both pads and strips holds forces in two units. They are shown as two variables."""
+
+import json
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from soilsweep.reading.units import EITHER_FORCE
+
+# CF has no unit for such a variable, so it has this attribute instead.
+MIXED_UNITS = {"units_by_case": "kN/m for a strip, and kN for any other shape"}
+_MOST_LOADED = 10**6
+
+
+def is_mixed(attrs: Any) -> bool:
+    return attrs.get("units") == EITHER_FORCE or "units_by_case" in attrs
+
+
+def _is_strip(dataset: xr.Dataset, name: str) -> xr.Variable | None:
+    """Along the dimensions that decide it, for the footing that this force belongs to."""
+    models = json.loads(dataset.attrs.get("models", "{}"))
+    footings = {use: model for use, model in models.items() if model.get("model", use) == "bearing"}
+    owners = [use for use, m in footings.items() if name in (*m["outputs"], *m.get("inputs", {}).values())]
+    use = next(iter(owners or footings), None)
+    if use is None:
+        return None
+    shape = dataset.variables.get(f"{use}_shape", xr.Variable((), footings[use]["options"]["shape"])).to_base_variable()
+    length = dataset.variables.get(footings[use].get("inputs", {"L": "L"}).get("L", ""), xr.Variable((), np.inf))
+    is_endless = ~(length.to_base_variable() < np.inf)
+    return (shape == "strip") | (((shape == "auto") | (shape == "rectangle")) & is_endless)
+
+
+def with_plain_forces(dataset: xr.Dataset) -> xr.Dataset:
+    """Each force in one unit. Where there are both, `Qu` has the pads' and `Qu_strip` the strips'."""
+    for name, variable in [(str(name), v) for name, v in dataset.variables.items() if is_mixed(v.attrs)]:
+        attrs = {key: text for key, text in variable.attrs.items() if key not in ("units", *MIXED_UNITS)}
+        is_strip, values = _is_strip(dataset, attrs.get("of", name)), variable.to_base_variable().copy(deep=False)
+        values.attrs = attrs
+        parts = {name: values}
+        if is_strip is not None and (is_strip.all() or not is_strip.any()):
+            values.attrs = attrs | {"units": "kN/m" if is_strip.all() else "kN"}
+        elif is_strip is not None:
+            values = values.chunk("auto") if values.size > _MOST_LOADED else values
+            for own, unit, applies in (
+                (name + "_pad" * (name in dataset.dims), "kN", ~is_strip),
+                (f"{name}_strip", "kN/m", is_strip),
+            ):
+                words = f"{attrs.get('long_name', name)} of a {'pad' if unit == 'kN' else 'strip'}"
+                parts[own] = values.where(applies)
+                parts[own].attrs = attrs | {"units": unit, "long_name": words, "part_of": name}
+        dataset = dataset.assign_coords(parts) if name in dataset.coords else dataset.assign(parts)
+    return dataset
