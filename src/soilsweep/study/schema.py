@@ -52,7 +52,9 @@ def _theory_names_rule() -> Schema:
 
 def study_schema() -> Schema:
     numbers = dict.fromkeys(("start", "stop", "step", "num"), _SCALAR)
-    swept_range = _object(numbers | {"spacing": {"enum": ["linear", "log"]}}, ("start", "stop"))
+    label = {"label": {"type": "string"}}
+    listed = {"type": "array", "items": _SCALAR, "minItems": 1}
+    swept_range = _object(numbers | label | {"spacing": {"enum": ["linear", "log"]}}, ("start", "stop"))
     swept_range["oneOf"] = [{"required": ["step"]}, {"required": ["num"]}]
     certain = {"$ref": "#/definitions/certain"}
     table = [{"type": "string"}, _object(dict.fromkeys(TABLE_KEYS, _SCALAR), ("file",))]
@@ -100,7 +102,7 @@ def study_schema() -> Schema:
         **_object(properties),
         **_theory_names_rule(),
         "definitions": {
-            "certain": {"anyOf": [_SCALAR, {"type": "array", "items": _SCALAR, "minItems": 1}, swept_range]},
+            "certain": {"anyOf": [_SCALAR, listed, _object(label | {"values": listed}, ("values",)), swept_range]},
             "parameter": {
                 "anyOf": [certain, random, _object(dict.fromkeys(EXPRESSION_KEYS, _SCALAR), ("expression",))]
             },

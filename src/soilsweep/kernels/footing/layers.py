@@ -2,10 +2,8 @@
 
 import math
 
-from soilsweep.kernels.numerics.elementary import clip
 from soilsweep.kernels.numerics.jit import Pair, formula
 from soilsweep.kernels.soil import effective_stress
-from soilsweep.kernels.wall.stress_fields import fan_factor
 
 LAYERS = ("upper", "lower", "none")
 UPPER, LOWER = 0.0, 1.0
@@ -30,14 +28,25 @@ def spread_capacity(lower: float, h: float, width: float, aspect: float) -> floa
 
 
 @formula
-def punching_friction(sine: float, cosine: float, t: float, lower: float, upper: float) -> float:
-    """Ks tan φ = Kn tan δ, with Kn the passive coefficient of a face whose friction is δ.
+def lower_strength(lower: float, q: float, weight: float) -> float:
+    """x = (qb − σ)/σ: the lower layer's net capacity over the stress on its top, σ = q + γh."""
+    stress = max(q + weight, 1e-9)
+    return max(lower - stress, 0.0) / stress
 
-    A weak lower layer gives way before the full friction acts. The share that does is our own fit, under the static
-    bounds of limit analysis, to the ratio of the two layers' capacities.
+
+@formula
+def punching_coefficient(Kp: float, strength: float) -> float:
+    """Ks = 1.5 + 0.7x, and at most Rankine's Kp: our own fit to the bounds of limit analysis.
+
+    A weak lower layer gives way before the sand beside the punched block reaches its passive pressure.
     """
-    roughness = clip(0.45 + 0.5 * lower / upper, 0.0, 0.7)
-    return (1 + t * fan_factor(sine, cosine, t, roughness)) * roughness * t
+    return min(1.5 + 0.7 * strength, Kp)
+
+
+@formula
+def is_beyond_fit(Kp: float, strength: float, t: float, layer: float) -> float:
+    """1 where thin sand punches into a layer so strong, x > Kp², that the block does not move straight down."""
+    return 1.0 if (t > 0) & (strength > Kp * Kp) & (layer == LOWER) else 0.0
 
 
 @formula

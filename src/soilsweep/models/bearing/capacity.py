@@ -4,8 +4,9 @@ import functools
 from dataclasses import dataclass
 
 from soilsweep.graph import Node, Operand, apply, apply_many, as_node
+from soilsweep.kernels import soil
 from soilsweep.kernels.footing import exact, layers
-from soilsweep.kernels.numerics.arithmetic import is_below, product, total
+from soilsweep.kernels.numerics.arithmetic import choose_by, is_below, product, total
 from soilsweep.models.bearing import ground
 from soilsweep.models.bearing.real_footing import ANGLE_OF, KINDS, TERMS, Plan, correction_factors
 from soilsweep.models.bearing.strip import Solution, Strip
@@ -45,30 +46,42 @@ def on_one_layer(strip: Strip, base: Plan) -> Capacity:
     return Capacity(qu, solution, factors)
 
 
-def _punching(strip: Strip, base: Plan, upper: Capacity, lower: Node) -> Node:
-    wiring = strip.wiring
-    derived = apply(layers.punching_friction, *strip.friction, lower, upper.qu)
-    return apply(
+def _punching(strip: Strip, base: Plan, upper: Capacity, lower: Node) -> tuple[Node, ...]:
+    """qu, and the layer that governs it."""
+    wiring, h, weight = strip.wiring, ground.thickness(strip.wiring), ground.weight_below_base(strip.wiring)
+    Kp, strength = (
+        apply(soil.passive_coefficient, strip.friction[0]),
+        apply(layers.lower_strength, lower, strip.q, weight),
+    )
+    punched = apply(
         layers.punching_capacity,
         lower=lower,
-        h=ground.thickness(wiring),
+        h=h,
         width=base.width,
         aspect=base.aspect,
         c=strip.c,
         c_gradient=strip.c_gradient or 0.0,
-        friction=apply(product, wiring["Ks"], strip.t) if "Ks" in wiring.given else derived,
+        friction=apply(product, wiring.get("Ks", apply(layers.punching_coefficient, Kp, strength)), strip.t),
         q=strip.q,
-        weight=ground.weight_below_base(wiring),
+        weight=weight,
         c_factor=_scaled(1.0, upper.factors, "c", "ibg"),
         q_factor=_scaled(1.0, upper.factors, "q", "ibg"),
     )
+    qu, layer = apply_many(layers.governing_layer, upper.qu, punched, h)
+    if wiring.option("layering") == "punching":
+        wiring.caution(
+            apply(choose_by, h, apply(layers.is_beyond_fit, Kp, strength, strip.t, layer), 0.0),
+            "Where thin sand lies on a layer that is strong beside its weight, punching can overstate the capacity, "
+            "by up to 18%. Use limit_analysis.",
+        )
+    return qu, layer
 
 
 def _on_two_layers(strip: Strip, base: Plan, upper: Capacity) -> tuple[Node, ...]:
     """qu, and the layer that governs it."""
     wiring, h = strip.wiring, ground.thickness(strip.wiring)
     lower = on_one_layer(ground.strip_on_lower_layer(wiring, base), base).qu
-    punching = apply_many(layers.governing_layer, upper.qu, _punching(strip, base, upper, lower), h)
+    punching = _punching(strip, base, upper, lower)
     if wiring.option("layering") == "punching":
         return punching
     spread = apply_many(
