@@ -16,10 +16,13 @@ from soilsweep.graph import apply_numpy, as_node
 from soilsweep.kernels.status import OK, OUTSIDE_RANGE
 from soilsweep.study.network import Value, variants
 from soilsweep.study.space import Region
+from soilsweep.models import limit_analysis
 from soilsweep.study.study import Study
 
 # A ratio within this of 1 is rounding, and neither safe nor unsafe.
 _AGREEMENT = 1e-9
+# A bound that meets the exact answer still stays this far from it.
+_AGREEMENT_WITH_BOUND = 1e-4
 _LEFT_OUT = (
     "The comparison leaves out {} of the cases, which a theory or the reference does not cover or where "
     "the reference is zero. See ratio_excluded."
@@ -86,6 +89,7 @@ class Comparison(Reduction):
         dim, side, reference = ratio.options[0], attrs["compare_unsafe"], attrs["compare_reference"]
         theories = study.network.options.get(dim, (attrs["compare_output"],))
         self._too_high_is_unsafe = side == "high"
+        self._agreement = _AGREEMENT_WITH_BOUND if reference == limit_analysis.NAME else _AGREEMENT
         self._reference = theories.index(reference) if reference in theories else None
         evaluator = Evaluator(study.space, study.network, {**others, "ratio": ratio}, sampler, {dim: theories})
         self._points = evaluator.points
@@ -116,7 +120,7 @@ class Comparison(Reduction):
 
     def summarise(self, rows: np.ndarray, first: int) -> Totals:
         excess = rows - 1 if self._too_high_is_unsafe else 1 - rows
-        own = {"unsafe": (excess > _AGREEMENT).sum(axis=1), "error": np.nansum(np.abs(excess), axis=1)}
+        own = {"unsafe": (excess > self._agreement).sum(axis=1), "error": np.nansum(np.abs(excess), axis=1)}
         return super().summarise(rows, first) | own
 
     def conclude(self, name: str, totals: Totals) -> dict[str, np.ndarray]:

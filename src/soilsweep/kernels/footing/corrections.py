@@ -208,3 +208,15 @@ def slope_verdict(phi: float, c: float, slope: float) -> float:
 def is_clay_slope(phi: float, slope: float, gamma: float) -> float:
     """1 where the weight of a slope with no friction drives the failure, which no factor allows for."""
     return 1.0 if (phi == 0) & (slope > 0) & (gamma > 0) else 0.0
+
+
+@formula
+def is_steep_sand(c: float, slope: float) -> float:
+    """1 where Vesić's slope factors were found above the kinematic bound: in sand, beyond 10°."""
+    return 1.0 if (c == 0) & (slope > math.radians(10)) else 0.0
+
+
+@formula
+def is_steep_load(phi: float, most_phi: float, vertical: float, horizontal: float) -> float:
+    """1 where the load leans at more than 1 in 4, on soil whose φ is at most `most_phi`."""
+    return 1.0 if (phi <= most_phi) & (abs(horizontal) > 0.25 * vertical) else 0.0

@@ -1,7 +1,7 @@
 """A real footing: its effective plan, and the factors by which an author corrects a strip's capacity."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -130,6 +130,18 @@ def _state_limits_of_slope(strip: Strip) -> None:
     )
 
 
+def _warn_where_above_bounds(strip: Strip, author: str, kinds: Collection[str]) -> None:
+    """As measured by configs/bounds_slopes.yaml and configs/bounds_inclined.yaml."""
+    text = "the factors of {} can overstate the capacity, by up to 14%. Use corrections: hansen, or limit_analysis."
+    if "g" in kinds and author == "vesic":
+        is_steep = apply(factors.is_steep_sand, strip.c, strip.wiring["ground_slope"])
+        strip.wiring.caution(is_steep, f"On sand that slopes at more than 10°, {text.format(author)}")
+    if "i" in kinds and author in ("meyerhof", "vesic"):
+        soil, most_phi = ("", math.inf) if author == "meyerhof" else (" on undrained clay", 0.0)
+        is_steep = apply(factors.is_steep_load, most_phi=most_phi, **_loads(strip))
+        strip.wiring.caution(is_steep, f"Where a load{soil} leans at more than 1 in 4, {text.format(author)}")
+
+
 def correction_factors(strip: Strip, plan: Plan) -> dict[str, Operand]:
     """The factors that apply, named by kind and term (`sc`, `dq`, `igamma`), and what lies behind them."""
     wiring = strip.wiring
@@ -162,6 +174,8 @@ def correction_factors(strip: Strip, plan: Plan) -> dict[str, Operand]:
             wiring.only_without(ANGLE_OF[kind], mend="Borrow the factors with corrections: hansen or vesic.")
     if "g" in found:
         _state_limits_of_slope(strip)
+    if strip.is_under_base:
+        _warn_where_above_bounds(strip, author, found)
     if "G" in wiring.given and own and own.compressibility:
         if wiring.option("shear") == "local":
             wiring.warn("shear: local and G both allow for a compressible soil, so it is counted twice.")

@@ -4,7 +4,7 @@ import math
 
 from soilsweep.graph import Operand, apply, apply_many
 from soilsweep.kernels import status
-from soilsweep.kernels.numerics.arithmetic import smaller
+from soilsweep.kernels.numerics.arithmetic import is_below, smaller
 from soilsweep.kernels.wall import battered_wedge, loaded_wedge, wedge
 from soilsweep.models.wall.thrust import ACTIVE, NO_PEAK, Thrust, Wall
 
@@ -53,6 +53,12 @@ def battered_plane(wall: Wall) -> Thrust:
     )
     if sense != ACTIVE:
         return Thrust(force, inclination, theta, mechanism, verdict=verdict)
+    if wall.battered:
+        wiring.caution(
+            apply(is_below, wiring["batter"], math.radians(-10 - 1e-9)),
+            "Where the wall leans more than 10° into the backfill, the true slip surface is curved and a plane "
+            "understates the thrust: by 10% at batter = −20°, for φ = 30° and δ = 20°. Use limit_analysis.",
+        )
     trial_u = apply(loaded_wedge.trial_plane, wiring["trial_angle"], flattest if wall.b0 else first_triangle)
     trial = apply(
         battered_wedge.behind_the_wall, apply(battered_wedge.battered_thrust, trial_u, **block), trial_u, steepest
