@@ -11,7 +11,8 @@ import soilsweep
 from benchmarks import cluster, design, ground, kernels, scale, sweeps, uncertainty
 
 GROUPS = {
-    module.__name__.rpartition(".")[2]: module for module in (kernels, ground, sweeps, design, uncertainty, scale, cluster)
+    module.__name__.rpartition(".")[2]: module
+    for module in (kernels, ground, sweeps, design, uncertainty, scale, cluster)
 }
 
 if __name__ == "__main__":

@@ -16,8 +16,8 @@ from soilsweep.models.options import check_theory_name
 from soilsweep.models.registered import python_model
 from soilsweep.running.calls import call_model, prepared
 from soilsweep.running.execution import Settings, run_in_memory, run_to_file
+from soilsweep.running.repeat import study_of
 from soilsweep.storage.results import open_result
-from soilsweep.study.loading import load_study
 
 Names = str | Sequence[str]
 _BUILT_IN, _BUILT_IN_MODELS = frozenset(THEORIES), frozenset(MODELS)
@@ -97,7 +97,7 @@ def run(
     scheduler: str | None = None,
     block_size: int | None = None,
 ) -> xr.Dataset:
-    """Run a study, given as a YAML file or a dict.
+    """Run a study, given as a YAML file, a dict, or a stored result, whose study and seeds are then repeated.
 
     With `output` the result streams to that netCDF file (or .zarr folder), a stopped run continues, and
     the dataset that is returned reads it lazily. The work goes to the dask `scheduler` at that address, or
@@ -111,7 +111,7 @@ def run(
         block_size=block_size,
         note=lambda text: warnings.warn(text, ReadingNote, stacklevel=2),
     )
-    loaded = load_study(study if isinstance(study, Mapping) else Path(study))
+    loaded = study_of(study if isinstance(study, Mapping) else Path(study))
     if output is None:
         return run_in_memory(loaded, settings)
     run_to_file(loaded, Path(output), settings)

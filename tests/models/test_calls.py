@@ -14,6 +14,7 @@ def test_the_public_names():
     assert set(soilsweep.__all__) == {
         "bearing",
         "wall",
+        "passive",
         "cavity",
         "pile",
         "run",

@@ -208,6 +208,7 @@ def test_an_analysis_that_takes_slopes_is_warned(cli, tmp_path):
 
 
 @pytest.mark.parametrize("study", sorted(CONFIGS.glob("bounds_*.yaml")), ids=lambda path: path.stem)
-def test_each_ranking_takes_minutes_and_compares_with_the_bound(study, cli):
+def test_each_ranking_takes_minutes_and_compares_with_the_bound(study, cli, monkeypatch):
+    monkeypatch.setattr("soilsweep.user_code.step.UserStep.__call__", lambda *_: pytest.fail("check solved a case"))
     assert load_study(study).compare.reference == NAME
     assert "days" not in cli("check", study)[1]

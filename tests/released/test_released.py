@@ -22,4 +22,6 @@ def test_the_released_examples_keep_their_numbers(study):
 def test_the_public_functions_keep_their_signatures():
     found = signatures()
     for name, parameters in RECORDED["signatures"].items():
-        assert found[name] == parameters
+        added = [own for own in found[name] if own not in parameters]
+        assert [own for own in found[name] if own not in added] == parameters
+        assert all(kind == "KEYWORD_ONLY" and "empty" not in default for _, kind, default in added)

@@ -103,6 +103,7 @@ def test_a_large_result_is_thinned_and_keeps_its_governing_case(opened, tmp_path
     page = opened(path, 375, has_touch=True)
     assert path.stat().st_size < 1e7 and "thinned" in page.inner_text("#explorer-note")
     assert checked_readout(page, result)[1] == float(f"{result['Ea'].max().item():.6g}")
+    page.select_option("#explorer-x", "x")
     page.tap("#explorer-plot", position={"x": 100, "y": 100})
     assert float(checked_readout(page, result)[0]["x"]) < 0.2
 

@@ -14,9 +14,9 @@ from soilsweep.engine.reduction import Reduction
 from soilsweep.errors import suggest
 from soilsweep.graph import apply_numpy, as_node
 from soilsweep.kernels.status import OK, OUTSIDE_RANGE
+from soilsweep.models import limit_analysis
 from soilsweep.study.network import Value, variants
 from soilsweep.study.space import Region
-from soilsweep.models import limit_analysis
 from soilsweep.study.study import Study
 
 # A ratio within this of 1 is rounding, and neither safe nor unsafe.

@@ -2,19 +2,23 @@
 
 import argparse
 import atexit
+import errno
 import gc
 import importlib
 import logging
 import os
 import signal
 import sys
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from soilsweep.cli.loading import load_file
 from soilsweep.cli.messages import StandardError, tell
+from soilsweep.cli.spelling import spell_out_streams
 from soilsweep.errors import InputError, RunError
+from soilsweep.system import is_windows
 from soilsweep.version import __version__
 
 
@@ -43,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
         return own
 
     run = command("run", "studies", "run a study into a netCDF file; a stopped run continues")
-    run.add_argument("study", type=Path, metavar="STUDY.yaml")
+    run.add_argument("study", type=Path, metavar="STUDY.yaml", help="or a result, whose study is then repeated")
     run.add_argument(
         "-o",
         "--output",
@@ -59,7 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("study", type=Path, metavar="STUDY.yaml")
     calc = command("calc", "calculator", "compute one case")
     calc.add_argument("model", help="bearing, wall, passive, cavity, pile or one of your own")
-    calc.add_argument("values", nargs="*", metavar="NAME=VALUE", help="phi=30 B='4 ft' theory=vesic,hansen outputs=qu")
+    calc.add_argument("values", nargs="*", metavar="NAME=VALUE", help="phi=30 B=4ft theory=vesic,hansen outputs=qu")
     calc.add_argument("--json", action="store_true", help="print JSON")
     calc.add_argument("--plot", type=Path, metavar="FILE", help="draw the case to scale, as .svg, .png or .pdf")
     models = command("models", "reference", "list the models, or one model's inputs, theories and sources")
@@ -87,13 +91,26 @@ def _terminate(*_: Any) -> None:
     raise KeyboardInterrupt
 
 
+def _catch_stops() -> dict[int, Any]:
+    """Takes each request to stop as Ctrl-C, and gives the earlier handlers. SIGBREAK is Windows' Ctrl-Break."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    if threading.current_thread() is not threading.main_thread():
+        return {}
+    # nohup has asked for SIGHUP to be ignored.
+    return {n: signal.signal(n, _terminate) for n in numbers if signal.getsignal(n) not in (signal.SIG_IGN, None)}
+
+
+def _is_closed_pipe(error: BaseException) -> bool:
+    """Windows reports one as an invalid argument, with no file's name."""
+    is_invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (is_windows() and is_invalid)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     # The libraries' objects are never garbage, and sweeping them would take a quarter of a short run.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    spell_out_streams()
     parser = _parser()
     arguments, extra = parser.parse_known_args(argv)
     if extra and (arguments.command != "calc" or any(word.startswith("-") for word in extra)):
@@ -102,7 +119,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments.values += extra
     logger, handler = logging.getLogger("soilsweep"), StandardError(arguments.quiet)
     logger.addHandler(handler)
-    earlier = signal.signal(signal.SIGTERM, _terminate)
+    earlier = _catch_stops()
     try:
         for path in arguments.load:
             load_file(path)
@@ -111,16 +128,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         tell(f"error: {error}")
         return 2
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
     except (RunError, OSError, MemoryError) as error:
-        tell(f"error: {error or 'out of memory'}")
+        if _is_closed_pipe(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        else:
+            tell(f"error: {str(error) or 'out of memory'}")
         return 1
     except KeyboardInterrupt:
         tell("Interrupted." + " Run the same command to continue." * (arguments.command == "run"))
         return 1
     finally:
-        signal.signal(signal.SIGTERM, earlier)
+        for number, former in earlier.items():
+            signal.signal(number, former)
         logger.removeHandler(handler)
     return 0

@@ -50,7 +50,7 @@ def _study(name: str, values: list[str]) -> dict[str, Any]:
     for item in values:
         key, equals, value = (part.strip() for part in item.replace("＝", "=").partition("="))
         if not equals:
-            raise InputError(f"{item!r} is not NAME=VALUE", "Write phi=30, and quote a value with a unit: B='4 ft'.")
+            raise InputError(f"{item!r} is not NAME=VALUE", 'Write phi=30, and a unit as B=4ft or "B=4 ft".')
         block = study if key == "outputs" else options if key in option_names else study["parameters"]
         if key in block:
             raise InputError(f"{key} is given twice", "Keep one.")

@@ -1,13 +1,13 @@
 """The command `init`."""
 
 import re
-import shlex
 from argparse import Namespace
 from pathlib import Path
 
 from soilsweep.cli.terminal import say, show_table
 from soilsweep.errors import InputError, Place, suggest_alike
 from soilsweep.storage.atomic import check_writable, replacing
+from soilsweep.system import quoted
 
 
 def _examples() -> dict[str, Path]:
@@ -42,4 +42,4 @@ def init(arguments: Namespace) -> None:
         with replacing(path) as temporary:
             temporary.write_bytes(original.read_bytes())
     say(f"Wrote {' and '.join(map(str, copies))}, from the example {example}.")
-    say(f"Next: soilsweep run {shlex.quote(str(target))} --report")
+    say(f"Next: soilsweep run {quoted(str(target))} --report")

@@ -12,6 +12,8 @@ from soilsweep.errors import InputError, Place
 def load_file(path: Path) -> None:
     import cloudpickle
 
+    from soilsweep.user_code.revision import LOADED
+
     if not path.is_file():
         raise InputError("there is no such file", "Give --load a Python file.", Place(str(path)))
     name = f"_soilsweep_loaded_{path.stem}"
@@ -21,8 +23,9 @@ def load_file(path: Path) -> None:
     module = sys.modules[name] = importlib.util.module_from_spec(specification)
     # As for a script, so that it can import its neighbours.
     sys.path.insert(0, str(path.resolve().parent))
+    source = LOADED[path.resolve()] = path.read_bytes()
     try:
-        exec(loader.source_to_code(path.read_bytes(), str(path)), vars(module))
+        exec(loader.source_to_code(source, str(path)), vars(module))
     except Exception as error:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
         place = Place(str(path), lines[-1] if lines else getattr(error, "lineno", None))

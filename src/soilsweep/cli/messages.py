@@ -3,15 +3,19 @@
 import logging
 import re
 import sys
+from typing import TextIO
+
+from soilsweep.cli.spelling import as_printed
+from soilsweep.system import legible
 
 
-def printable(text: str) -> str:
+def printable(text: str, stream: TextIO | None = None) -> str:
     """Users' text must not be able to steer the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+    return as_printed(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", legible(text)), stream or sys.stdout)
 
 
 def tell(text: str) -> None:
-    print(printable(text), file=sys.stderr)
+    print(printable(text, sys.stderr), file=sys.stderr)
 
 
 def warn(text: str) -> None:

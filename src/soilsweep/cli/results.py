@@ -11,6 +11,7 @@ from soilsweep.cli.messages import warn
 from soilsweep.cli.terminal import say
 from soilsweep.errors import InputError, Place
 from soilsweep.storage.atomic import check_not_a_source
+from soilsweep.storage.forces import with_unit_columns
 from soilsweep.storage.results import open_result
 from soilsweep.storage.selection import selected
 from soilsweep.storage.us_units import for_display
@@ -46,7 +47,9 @@ def export(arguments: Namespace) -> None:
     variables = [name.strip() for name in arguments.variables.split(",")] if arguments.variables else None
     with _opened(arguments) as result:
         output = _output(arguments, ".csv")
-        rows = export_table(result, output, variables=variables, select=select, pivot=arguments.pivot)
+        rows = export_table(
+            with_unit_columns(result), output, variables=variables, select=select, pivot=arguments.pivot
+        )
     say(f"Wrote {output}: {rows:,} rows.")
 
 

@@ -14,18 +14,21 @@ from soilsweep.report.reading import number, unit_text
 from soilsweep.running.duration import duration_text
 from soilsweep.running.execution import Settings, run_to_file
 from soilsweep.running.plan import make_plan
-from soilsweep.storage.atomic import bytes_on_disk, check_writable
+from soilsweep.running.repeat import is_result, study_of
+from soilsweep.storage.atomic import bytes_on_disk, check_writable, is_same_file
 from soilsweep.storage.layout import byte_text
 from soilsweep.storage.results import open_result
 from soilsweep.storage.us_units import for_display
-from soilsweep.study.loading import load_study
 
 _HEADER_BYTES = 20_000
 
 
 def run(arguments: Namespace) -> None:
-    started, study = time.perf_counter(), load_study(arguments.study)
+    started, study = time.perf_counter(), study_of(arguments.study)
     output = arguments.output or Path(f"{arguments.study.stem}.nc")
+    if is_result(arguments.study) and is_same_file(output, arguments.study):
+        mend = "To repeat its study, name the new result: -o NEW.nc."
+        raise InputError("this is a result, which would be overwritten", mend, Place(str(arguments.study)))
     page = output.with_suffix(".html") if output.name else output
     if arguments.report:
         if page == output:
@@ -39,7 +42,7 @@ def run(arguments: Namespace) -> None:
         if not arguments.quiet:
             found = findings(result)
             say("\n".join([study.title, "", *found.sentences]))
-            for table in found.tables:
+            for table in (whole.brief or whole for whole in found.tables):
                 show_table(table.caption, table.headers, table.rows)
             cases, size = result.attrs["cases"], byte_text(bytes_on_disk(output))
             say(f"\nWrote {output}: {cases:,} case{'' if cases == 1 else 's'} in {seconds:.1f} s, {size}.")
@@ -52,7 +55,7 @@ def run(arguments: Namespace) -> None:
 
 
 def check(arguments: Namespace) -> None:
-    study = load_study(arguments.study)
+    study = study_of(arguments.study)
     plan, space = make_plan(study, seed=0), study.space
     for text in plan.notes:
         note(text)

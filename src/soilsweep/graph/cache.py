@@ -7,7 +7,6 @@ file. Ours is a folder named after the contents of every file that compiled code
 import functools
 import logging
 import os
-import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -31,7 +30,8 @@ def _folder() -> Path | None:
     folder = Path(chosen or platformdirs.user_cache_dir("soilsweep")) / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not tempfile, which on Windows tries billions of names in a folder that denies it.
+        (folder / "used").write_bytes(b"")
     except OSError:
         logger.warning(
             "Compiled kernels cannot be kept in %s, so every run compiles them. "

@@ -6,8 +6,6 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from dask.tokenize import tokenize
-
 from soilsweep.errors import InputError
 from soilsweep.graph import Node, apply, apply_numpy_many
 from soilsweep.kernels import status
@@ -52,7 +50,7 @@ def python_model(
         raise InputError(f"{name} needs at least one named argument and one output", "Give it those.")
     for own in units.keys() & {f"{name}_status", *(quantity.name for quantity in inputs)}:
         raise InputError(f"the output {own} has the name of an input or of the status", "Rename it.")
-    whole = Signature(name, function, (), tuple(units), vectorised, tokenize(function))
+    whole = Signature(name, function, (), tuple(units), vectorised, id(function))
 
     def wire(wiring: Wiring) -> dict[str, Node]:
         # An argument that the study leaves out keeps the function's own default.
@@ -72,7 +70,7 @@ def python_model(
         inputs=inputs,
         options=(),
         outputs=tuple(Output(output, "", str(unit or ""), output, signed=True) for output, unit in units.items()),
-        theories={"own": Theory(wire, formula, source, cost=cost, revision=f"{whole.revision}{tuple(units)}")},
+        theories={"own": Theory(wire, formula, source, cost=cost, registered=whole)},
         wire=wire,
         result=next(iter(units)),
         unsafe_side="",

@@ -12,6 +12,7 @@ import numpy as np
 from soilsweep.errors import InputError
 from soilsweep.graph import Operand
 from soilsweep.reading.units import EITHER_FORCE
+from soilsweep.user_code.cases import Signature
 
 
 def flag_attrs(long_name: str, meanings: tuple[str, ...]) -> dict[str, Any]:
@@ -144,8 +145,8 @@ class Theory:
     scope: str = ""
     # Roughly, tens of nanoseconds per case. Blocks shrink with it, so that a run stays easy to interrupt.
     cost: float = 1.0
-    # Tells apart two versions of a theory that is defined outside both the package and the study.
-    revision: str = ""
+    # The function of a theory that is defined outside both the package and the study.
+    registered: Signature | None = None
     # How it errs on the unsafe side, for its figures to say; and the input without which it does not.
     unsafe: str = ""
     unsafe_with: str = ""

@@ -10,6 +10,7 @@ from soilsweep.report.tables import Findings, Table, reduced_place
 
 # A table is listed whole, or else its rows that fail are, or else its worst.
 _WHOLE, _MOST_FAILING, _WORST, _MOST_NAMED = 200, 2000, 20, 12
+_MOST_PRINTED = 40
 
 
 def _name(dataset: xr.Dataset, row: int) -> str:
@@ -66,6 +67,11 @@ def case_findings(dataset: xr.Dataset, name: str, found: Findings) -> None:
             ", ".join(filter(None, governs + gaps)) or "–",
         ]
 
-    found.tables.append(
-        Table(caption, ["case", name, *["verdict"] * bool(limit), "governed by"], list(map(cells, rows.tolist())))
+    headers = ["case", name, *["verdict"] * bool(limit), "governed by"]
+    is_long = failing.size and _MOST_PRINTED < total <= _WHOLE
+    brief = (
+        Table("The cases that fail, each at its worst", headers, list(map(cells, failing.tolist())))
+        if is_long
+        else None
     )
+    found.tables.append(Table(caption, headers, list(map(cells, rows.tolist())), brief=brief))

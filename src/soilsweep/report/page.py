@@ -20,6 +20,7 @@ from soilsweep.report.input_tables import input_tables, theory_table
 from soilsweep.report.reading import number, remembering_extents
 from soilsweep.storage.atomic import check_writable, replacing
 from soilsweep.storage.us_units import for_display, is_us
+from soilsweep.system import legible
 
 # With the explorer's data and the study's text, this keeps a page under 10 MB.
 FIGURE_BYTES = 2_000_000
@@ -31,7 +32,7 @@ def write_report(dataset: xr.Dataset, path: Path, selection: str = "") -> None:
     check_writable(path)
     page = render(dataset, selection)
     with replacing(path) as temporary:
-        temporary.write_text(page, encoding="utf-8", newline="\n")
+        temporary.write_text(legible(page), encoding="utf-8", newline="\n")
 
 
 def _source(name: str) -> str:

@@ -20,6 +20,8 @@ class Table:
     rows: Sequence[Sequence[str]]
     # On the page, it comes after the figures.
     is_detail: bool = False
+    # What a terminal shows of a long one.
+    brief: "Table | None" = None
 
 
 @dataclass

@@ -25,6 +25,7 @@ from soilsweep.reading.units import to_project_units
 from soilsweep.running.arguments import as_variables, in_our_units
 from soilsweep.running.duration import check_call
 from soilsweep.running.plan import common_attrs, counted, option_coordinates
+from soilsweep.storage.forces import with_one_unit
 from soilsweep.storage.memory import check_fits_memory
 from soilsweep.study.entry import Entry
 from soilsweep.study.vocabulary import suggest_input
@@ -94,7 +95,9 @@ def call_model(
     coords |= {n: xr.Variable(v.dims, v.data, dict(v.attrs)) for n, v in option_coordinates(setup).items()}
     for name, variable in inputs.items():
         if name not in coords and (name not in sizes or (variable.dims == (name,) and name in in_memory)):
-            coords[name] = xr.Variable(variable.dims, variable.data, attrs[name])
+            coords[name] = xr.Variable(variable.dims, variable.data, dict(with_one_unit(attrs[name])))
+    for result in results.values():
+        result.attrs = with_one_unit(result.attrs)
     return xr.Dataset(results, coords, common_attrs([setup]))
 
 

@@ -9,14 +9,16 @@ from soilsweep.engine.blocks import Blocks
 from soilsweep.engine.phase import Phase
 from soilsweep.engine.threads import available_cores
 from soilsweep.errors import InputError
-from soilsweep.graph import Node, Program, behind
+from soilsweep.graph import Node, Program, apply_numpy, as_node, behind, leaf, rewired
 from soilsweep.graph.nodes import NumpyCall
+from soilsweep.kernels.status import OK
 from soilsweep.models import limit_analysis
 from soilsweep.models.setup import Setup
 from soilsweep.study.parameters import known_values
 from soilsweep.study.space import SAMPLE
 from soilsweep.study.study import Study
 from soilsweep.user_code.cases import Signature
+from soilsweep.user_code.step import UserStep
 
 _DAY = 86_400
 # Of a larger grid, this many points stand for the whole.
@@ -41,9 +43,21 @@ def _timed_steps(nodes: Iterable[Node]) -> Iterator[tuple[Signature, Node]]:
             yield signature, node
 
 
+def _about_one(*operands: np.ndarray) -> np.ndarray:
+    return np.asarray(1 + 1e-3 * sum(np.sin(k * np.arctan(operand)) for k, operand in enumerate(operands, 1)))
+
+
+def _stand_in(node: Node) -> Node | None:
+    """An estimate must not call the slow steps that feed the one it is of. This differs wherever their cases do."""
+    if not isinstance(node.operation, NumpyCall) or not isinstance(node.operation.function, UserStep):
+        return None
+    is_status = node.index == node.operation.outputs - 1
+    return as_node(OK) if is_status else apply_numpy(_about_one, *map(leaf, sorted(node.leaves)))
+
+
 def _seconds(signature: Signature, step: Node, values: Mapping[str, np.ndarray]) -> float:
     """Of the different cases among these values, on one core."""
-    operands = Program(dict(zip(signature.inputs, step.arguments[1:], strict=True)))(values)
+    operands = Program(rewired(dict(zip(signature.inputs, step.arguments[1:], strict=True)), _stand_in))(values)
     cases = np.nan_to_num([own.ravel() for own in np.broadcast_arrays(*operands.values())], posinf=1e30, neginf=-1e30)
     distinct = np.unique(cases[:, :_SAMPLED], axis=1)
     assert signature.seconds

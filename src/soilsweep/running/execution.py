@@ -1,6 +1,5 @@
 """Runs a study into memory, or into a file that survives being interrupted."""
 
-import hashlib
 import logging
 import secrets
 import time
@@ -16,20 +15,19 @@ from soilsweep.engine.cluster import scheduler_for
 from soilsweep.engine.runner import Position, Runner
 from soilsweep.engine.threads import Threads
 from soilsweep.errors import InputError, RunError
+from soilsweep.running.fingerprint import Fingerprint, as_stopped, changes, fingerprint, registered
 from soilsweep.running.plan import Plan, counted, make_plan
 from soilsweep.storage.atomic import check_not_a_source
 from soilsweep.storage.memory import MemorySink
 from soilsweep.storage.netcdf import NetcdfSink, compressed_copy
 from soilsweep.storage.workspace import Checkpoint, Workspace
 from soilsweep.storage.zarr_store import ZarrSink, is_zarr
-from soilsweep.study.space import CASE, Swept
 from soilsweep.study.study import Study
 from soilsweep.user_code.session import session
 from soilsweep.version import release
 
 CHECKPOINT_SECONDS = 0.25
 DURABLE_SECONDS = 60.0
-_REGISTERED = "registered theory or model"
 logger = logging.getLogger("soilsweep")
 
 
@@ -54,8 +52,12 @@ def new_seed() -> int:
     return secrets.randbelow(2**31)
 
 
+def _seed(study: Study) -> int:
+    return new_seed() if study.drawn_seed is None else study.drawn_seed
+
+
 def run_in_memory(study: Study, settings: Settings) -> xr.Dataset:
-    plan = make_plan(study, new_seed(), settings.block_size)
+    plan = make_plan(study, _seed(study), settings.block_size)
     sink = MemorySink(plan.layout)
     runner = Runner(plan.phases, sink, Position())
     _run(plan, runner, settings, lambda: None)
@@ -65,35 +67,45 @@ def run_in_memory(study: Study, settings: Settings) -> xr.Dataset:
 def run_to_file(study: Study, output: Path, settings: Settings) -> None:
     check_not_a_source(output, study.files)
     with Workspace(output) as workspace:
-        earlier, fingerprint = workspace.load(), _fingerprint(study, settings)
-        changed = [part for part in fingerprint if earlier and earlier.fingerprint.get(part) != fingerprint[part]]
-        start = earlier if earlier and not changed else Checkpoint(fingerprint, new_seed(), Position())
-        plan = make_plan(study, start.seed, settings.block_size)
-        level = study.storage.compression
-        open_sink = partial(ZarrSink, compression=level) if is_zarr(output) else NetcdfSink
-        repacked = bool(level) and not is_zarr(output)
-        workspace.check_room(plan.layout.bytes * (1 + repacked))
-        sink: NetcdfSink | ZarrSink | None = None
-        if start is earlier:
-            with suppress(RunError):
-                sink = open_sink(workspace.data, plan.layout, create=False)
-        if sink is None:
-            if workspace.resumable:
-                reason = f"the {' and the '.join(changed)} changed" if changed else "it cannot be read"
-                logger.warning("Starting afresh: an unfinished run is there, but %s.", reason)
-            workspace.clear()
-            start = Checkpoint(fingerprint, start.seed, Position())
-            sink = open_sink(workspace.data, plan.layout, create=True)
-        try:
-            attrs = plan.final_attrs(_run_with_checkpoints(plan, sink, workspace, start, settings).counts)
-            if repacked:
-                compressed_copy(sink, plan.layout, workspace.compressed, level, attrs)
-            # Attributes change the file's structure, so a kill from here on must not lead to a resume.
-            workspace.forget()
-            sink.close(attrs)
-        finally:
-            sink.abandon()
-        workspace.publish(workspace.compressed if repacked else workspace.data)
+        if not _completed(study, workspace, settings):
+            logger.warning("Starting afresh: a part of the unfinished run has been lost.")
+            if not _completed(study, workspace, settings):
+                raise RunError(f"Data goes missing from {workspace.data} as it is written. Choose another folder.")
+
+
+def _completed(study: Study, workspace: Workspace, settings: Settings) -> bool:
+    earlier, now = workspace.load(), fingerprint(study, settings.block_size) | {"version of soilsweep": release()}
+    changed = changes(earlier.fingerprint, now, study, workspace.journal) if earlier else []
+    start = earlier if earlier and not changed else Checkpoint(now, _seed(study), Position())
+    plan = make_plan(study, start.seed, settings.block_size)
+    level = study.storage.compression
+    open_sink = partial(ZarrSink, compression=level) if is_zarr(workspace.data) else NetcdfSink
+    repacked = bool(level) and not is_zarr(workspace.data)
+    workspace.check_room(plan.layout.bytes * (1 + repacked))
+    sink: NetcdfSink | ZarrSink | None = None
+    if start is earlier:
+        with suppress(RunError, ValueError):
+            sink = open_sink(workspace.data, plan.layout, create=False)
+    if sink is None:
+        if workspace.resumable:
+            reason = f"the {' and the '.join(changed)} changed" if changed else "it cannot be read"
+            logger.warning("Starting afresh: an unfinished run is there, but %s.", reason)
+        workspace.clear()
+        start = Checkpoint(now, start.seed, Position())
+        sink = open_sink(workspace.data, plan.layout, create=True)
+    try:
+        attrs = plan.final_attrs(_run_with_checkpoints(study, plan, sink, workspace, start, settings).counts)
+        if repacked:
+            compressed_copy(sink, plan.layout, workspace.compressed, level, attrs)
+        # Attributes change the file's structure, so a kill from here on must not lead to a resume.
+        workspace.forget()
+        if isinstance(sink, ZarrSink) and not sink.is_whole:
+            return False
+        sink.close(attrs)
+    finally:
+        sink.abandon()
+    workspace.publish(workspace.compressed if repacked else workspace.data)
+    return True
 
 
 def _run(
@@ -116,17 +128,17 @@ def _run(
 
 
 def _run_with_checkpoints(
-    plan: Plan, sink: NetcdfSink | ZarrSink, workspace: Workspace, start: Checkpoint, settings: Settings
+    study: Study, plan: Plan, sink: NetcdfSink | ZarrSink, workspace: Workspace, start: Checkpoint, settings: Settings
 ) -> Position:
     runner = Runner(plan.phases, sink, start.position)
     if start.position.phase or start.position.task or workspace.journal.exists():
         logger.warning("Resuming an unfinished run, %.0f%% of which is done.", 100 * runner.share_done)
     saved = made_durable = time.monotonic()
 
-    def save(durable: bool) -> None:
+    def save(durable: bool, what: Fingerprint = start.fingerprint) -> None:
         nonlocal saved, made_durable
         sink.flush()
-        workspace.save(Checkpoint(start.fingerprint, start.seed, runner.position), durable)
+        workspace.save(Checkpoint(what, start.seed, runner.position), durable)
         saved = time.monotonic()
         made_durable = saved if durable else made_durable
 
@@ -135,7 +147,7 @@ def _run_with_checkpoints(
             save(durable=time.monotonic() - made_durable >= DURABLE_SECONDS)
 
     try:
-        if start.fingerprint[_REGISTERED]:
+        if registered(study) or plan.seconds:
             # The first task may take long, and its answers are only kept beside a checkpoint.
             save(durable=False)
         _run(plan, runner, settings, save_if_due, workspace.journal)
@@ -144,24 +156,6 @@ def _run_with_checkpoints(
     except BaseException:
         # On a full disk this fails too, and the last checkpoint stands.
         with suppress(RunError):
-            save(durable=True)
+            save(True, as_stopped(start.fingerprint, study))
         raise
     return runner.position
-
-
-def _fingerprint(study: Study, settings: Settings) -> dict[str, str]:
-    table = hashlib.sha256()
-    for name, parameter in study.space.parameters.items():
-        if isinstance(parameter.definition, Swept) and parameter.definition.dim == CASE:
-            table.update(name.encode() + parameter.definition.values[:].tobytes())
-    for header, label in study.labels.items():
-        table.update(repr((header, label.attrs, label.values.tolist())).encode())
-    data = b"".join(own.measured.values.tobytes() for own in study.space.random.values() if own.measured)
-    return {
-        "test results": hashlib.sha256(data).hexdigest(),
-        "study": hashlib.sha256(study.text.encode()).hexdigest(),
-        "case table": table.hexdigest(),
-        "version of soilsweep": release(),
-        "block size": str(settings.block_size),
-        _REGISTERED: " ".join(t.revision for setup in study.setups for t in setup.theories.values()).strip(),
-    }

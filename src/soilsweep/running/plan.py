@@ -15,9 +15,11 @@ from soilsweep.models.setup import Setup
 from soilsweep.reading.names import storable_name
 from soilsweep.running.duration import slopes_warning, slow_seconds
 from soilsweep.running.per_case import per_case_phases
+from soilsweep.storage.forces import with_one_unit
 from soilsweep.storage.layout import Layout
 from soilsweep.study.space import CASE, SAMPLE, Space, is_internal
 from soilsweep.study.study import Study
+from soilsweep.system import legible
 from soilsweep.user_code.step import EXCEPTION, fewest_messages
 from soilsweep.version import FORMAT_VERSION, __version__
 
@@ -40,7 +42,8 @@ class Plan:
             sentence for sentence in counts if "{}" not in sentence and not sentence.startswith(EXCEPTION)
         )
         flagged = [sentence for sentence in counted(counts) if sentence not in cautions]
-        return {**self.attrs, "warnings": "\n".join([*self.warnings, *cautions]), "flagged": "\n".join(flagged)}
+        attrs = {**self.attrs, "warnings": "\n".join([*self.warnings, *cautions]), "flagged": "\n".join(flagged)}
+        return {key: legible(value) if isinstance(value, str) else value for key, value in attrs.items()}
 
 
 def counted(counts: Counter[str]) -> list[str]:
@@ -66,7 +69,9 @@ def common_attrs(setups: Sequence[Setup]) -> dict[str, Any]:
         for setup in setups
     }
     described = json.dumps(models, ensure_ascii=False)
-    return {"soilsweep_version": __version__, "format_version": FORMAT_VERSION, "models": described}
+    # No date, so that the same study gives the same result.
+    conventions = {"Conventions": "CF-1.11", "history": f"computed by soilsweep {__version__}"}
+    return {"soilsweep_version": __version__, "format_version": FORMAT_VERSION, "models": described, **conventions}
 
 
 def option_coordinates(setup: Setup) -> dict[str, Variable]:
@@ -81,7 +86,7 @@ def option_coordinates(setup: Setup) -> dict[str, Variable]:
 
 def make_plan(study: Study, seed: int, block_size: int | None = None) -> Plan:
     """`seed` serves every block that names none."""
-    warnings, attrs = list(study.warnings), {"title": study.title, "study": study.text}
+    warnings, attrs = list(study.warnings), {"title": study.title, "study": study.text, **study.tables.to_store()}
     attrs["notes"] = "\n".join(study.notes)
     _check_size(
         study, max([study.space.count(study.space.dims(v.leaves)) for v in study.network.values.values()], default=1)
@@ -187,10 +192,10 @@ def _layout(study: Study, phases: Sequence[Phase]) -> Layout:
         for name, variable in own.items():
             if name in variables and (variable.data is None or variables[name].data is None):
                 raise study.name_taken(name)
-            variables[name] = variable
+            variables[name] = replace(variable, attrs=with_one_unit(variable.attrs))
     if CASE in variables:
         for header, label in study.labels.items():
             name = storable_name(header, variables)
-            variables[name] = Variable((CASE,), label.attrs, label.values.dtype, True, label.values)
+            variables[name] = Variable((CASE,), with_one_unit(label.attrs), label.values.dtype, True, label.values)
     sizes = {dim: len(v.data) for dim, v in variables.items() if v.dims == (dim,) and v.data is not None}
     return Layout(sizes | {dim: size for dim, size in study.space.sizes.items() if dim in variables}, variables)

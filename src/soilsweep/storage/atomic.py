@@ -4,11 +4,27 @@ import errno
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from soilsweep.errors import InputError, Place, RunError
+from soilsweep.system import LONGEST_WINDOWS_PATH, is_forbidden_name, is_windows, patiently
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def mend_for(error: OSError, path: Path) -> str:
+    """What to do about a failed write, by its cause."""
+    if error.errno in _NO_ROOM:
+        return "Free some space."
+    is_long = is_windows() and len(str(error.filename or path.absolute())) > LONGEST_WINDOWS_PATH - 12
+    if is_long or error.errno == errno.ENAMETOOLONG:
+        return "The path is too long: choose a shorter name, or a folder nearer to the top of the disk."
+    if isinstance(error, PermissionError):
+        return "Close any program that has it open, or choose a folder that you may write to."
+    return "Check the disk, or choose another folder."
 
 
 def check_writable(path: Path, size: int = 0) -> None:
@@ -16,7 +32,7 @@ def check_writable(path: Path, size: int = 0) -> None:
     try:
         problem = _problem(path)
     except OSError as error:
-        problem = f"the output cannot be written ({error.strerror})", "Choose another path."
+        problem = f"the output cannot be written ({error.strerror})", mend_for(error, path)
     if problem:
         raise InputError(*problem, Place(str(path)))
     check_room(path, size)
@@ -34,8 +50,15 @@ def bytes_on_disk(path: Path) -> int:
     return sum(min(file.st_size, getattr(file, "st_blocks", file.st_size) * 512) for file in files)
 
 
+def is_same_file(one: Path, other: Path) -> bool:
+    """Also under two spellings, where names ignore case."""
+    with suppress(OSError):
+        return one.samefile(other)
+    return behind_links(one) == behind_links(other)
+
+
 def check_not_a_source(path: Path, sources: Iterable[Path]) -> None:
-    if any(behind_links(path) == behind_links(source) for source in sources):
+    if any(is_same_file(path, source) for source in sources):
         raise InputError(
             "the output would overwrite a file that it is made from", "Choose another name.", Place(str(path))
         )
@@ -52,29 +75,55 @@ def replacing(path: Path) -> Iterator[Path]:
         temporary.touch(exist_ok=False)
     except OSError as error:
         cause = f"the output cannot be written ({error.strerror})"
-        raise InputError(cause, "Choose another folder.", Place(str(path))) from None
+        raise InputError(cause, mend_for(error, temporary), Place(str(path))) from None
     try:
         yield temporary
         flush_to_disk(temporary)
         try:
-            temporary.replace(target)
+            patiently(lambda: temporary.replace(target))
         except PermissionError as error:
             raise RunError(f"{path} cannot be replaced. Close any program that has it open.") from error
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        if error.errno in _NO_ROOM:
             raise RunError(f"{path} could not be written ({error.strerror}). Free some space.") from error
         raise
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(PermissionError):
+            remove(temporary)
+
+
+def remove(path: Path) -> None:
+    """A file or a folder, if it is there."""
+    patiently(lambda: shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True))
 
 
 def flush_to_disk(path: Path) -> None:
-    if path.is_dir():
-        # One call, where a file at a time would take far longer. Windows has none.
-        getattr(os, "sync", lambda: None)()
-        return
+    if not path.is_dir():
+        patiently(lambda: _flush_file(path))
+    elif sys.platform == "linux":
+        # Far quicker than a file at a time. Windows has no such call, and that of macOS does not wait.
+        os.sync()
+    else:
+        for file in filter(Path.is_file, path.rglob("*")):
+            # Other threads go on writing, through files that they rename.
+            with suppress(FileNotFoundError):
+                flush_to_disk(file)
+
+
+def _flush_file(path: Path) -> None:
+    # Windows flushes only a file that is open for writing.
     with path.open("rb+") as written:
-        os.fsync(written.fileno())
+        try:
+            os.fsync(written.fileno())
+            if sys.platform == "darwin":
+                import fcntl
+
+                # There, fsync leaves the data in the drive's own cache.
+                fcntl.fcntl(written, getattr(fcntl, "F_FULLFSYNC", 51))
+        except OSError as error:
+            # Some network drives cannot flush.
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOTTY):
+                raise
 
 
 def behind_links(path: Path) -> Path:
@@ -87,11 +136,14 @@ def _problem(path: Path) -> tuple[str, str] | None:
     folder = target.parent
     if path.is_dir():
         return "the output is a folder", "Give the name of a file."
+    if is_forbidden_name(path.name):
+        return "Windows does not allow this name", 'Avoid CON, PRN, AUX, NUL, COM1, LPT1 and the signs < > : " | ? *.'
     if target.is_symlink() or (path.exists() and not path.is_file()):
         return "the output is not an ordinary file", "Give the name of a file, not of a device or a pipe."
     if not folder.is_dir():
         return f"the folder {folder} does not exist", "Create it, or choose another."
-    if _is_read_only(folder):
+    # On a Windows folder the attribute only marks it as special, as Documents is.
+    if not is_windows() and _is_read_only(folder):
         return f"the folder {folder} is read-only", "Choose another, or change its permissions."
     if target.exists() and _is_read_only(target):
         return "the output is a read-only file", "Choose another name, or change its permissions."

@@ -1,6 +1,7 @@
 """A result with both pads and strips holds forces in two units. They are shown as two variables."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,11 @@ def is_mixed(attrs: Any) -> bool:
     return attrs.get("units") == EITHER_FORCE or "units_by_case" in attrs
 
 
+def with_one_unit(attrs: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The attributes to store."""
+    return {key: text for key, text in attrs.items() if key != "units"} | MIXED_UNITS if is_mixed(attrs) else attrs
+
+
 def _is_strip(dataset: xr.Dataset, name: str) -> xr.Variable | None:
     """Along the dimensions that decide it, for the footing that this force belongs to."""
     models = json.loads(dataset.attrs.get("models", "{}"))
@@ -25,7 +31,8 @@ def _is_strip(dataset: xr.Dataset, name: str) -> xr.Variable | None:
     use = next(iter(owners or footings), None)
     if use is None:
         return None
-    shape = dataset.variables.get(f"{use}_shape", xr.Variable((), footings[use]["options"]["shape"])).to_base_variable()
+    by_case = dataset.variables.get(f"{use}_shape")
+    shape = xr.Variable((), footings[use]["options"]["shape"]) if by_case is None else by_case.to_base_variable()
     length = dataset.variables.get(footings[use].get("inputs", {"L": "L"}).get("L", ""), xr.Variable((), np.inf))
     is_endless = ~(length.to_base_variable() < np.inf)
     return (shape == "strip") | (((shape == "auto") | (shape == "rectangle")) & is_endless)
@@ -50,4 +57,18 @@ def with_plain_forces(dataset: xr.Dataset) -> xr.Dataset:
                 parts[own] = values.where(applies)
                 parts[own].attrs = attrs | {"units": unit, "long_name": words, "part_of": name}
         dataset = dataset.assign_coords(parts) if name in dataset.coords else dataset.assign(parts)
+    return dataset
+
+
+def with_unit_columns(dataset: xr.Dataset) -> xr.Dataset:
+    """For a table: each split force as one variable again, and its unit beside it, as `Qu` and `Qu_unit`."""
+    for name in [name for name, variable in dataset.variables.items() if variable.attrs.get("part_of") == name]:
+        pads, strips = (dataset.variables[own].to_base_variable() for own in (name, f"{name}_strip"))
+        is_strip = _is_strip(dataset, pads.attrs.get("of", name))
+        assert is_strip is not None
+        joined = strips.where(is_strip, pads)
+        joined.attrs = {"long_name": pads.attrs["long_name"].removesuffix(" of a pad")}
+        unit = xr.Variable(is_strip.dims, np.where(is_strip, strips.attrs["units"], pads.attrs["units"]).astype(object))
+        dataset = dataset.drop_vars(f"{name}_strip").assign_coords({f"{name}_unit": unit})
+        dataset = dataset.assign_coords({name: joined}) if name in dataset.coords else dataset.assign({name: joined})
     return dataset

@@ -9,7 +9,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 from xarray.backends.locks import HDF5_LOCK
 
@@ -17,7 +16,9 @@ from soilsweep.engine.blocks import BLOCK_CASES, Blocks, shape_of
 from soilsweep.engine.phase import Sink, Write
 from soilsweep.errors import RunError
 from soilsweep.storage.layout import Layout
+from soilsweep.storage.netcdf_files import open_netcdf
 from soilsweep.study.space import Region
+from soilsweep.system import patiently
 
 
 @contextmanager
@@ -39,7 +40,7 @@ class NetcdfSink:
     def __init__(self, path: Path, layout: Layout, create: bool, compression: int = 0) -> None:
         self._path, self._layout = path, layout
         with _exclusive(path):
-            self._file = netCDF4.Dataset(path, "w" if create else "r+")
+            self._file = patiently(lambda: open_netcdf(path, "w" if create else "r+"))
         try:
             if create:
                 with _exclusive(path):

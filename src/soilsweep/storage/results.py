@@ -1,11 +1,11 @@
 """Opens a stored result."""
 
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
 from soilsweep.errors import InputError, Place
+from soilsweep.storage.netcdf_files import lazy_netcdf
 from soilsweep.storage.zarr_store import is_zarr, require_zarr
 from soilsweep.version import FORMAT_VERSION
 
@@ -13,17 +13,24 @@ from soilsweep.version import FORMAT_VERSION
 _LONGEST_INDEX = 10**7
 
 
-def open_result(path: Path) -> xr.Dataset:
-    """The result, read lazily."""
+def _lazy(path: Path, whole: bool) -> xr.Dataset:
+    if not is_zarr(path):
+        return lazy_netcdf(path)
+    require_zarr()
+    from soilsweep.storage.zarr_reader import lazy_zarr
+
+    return lazy_zarr(path, whole)
+
+
+def open_result(path: Path, whole: bool = True) -> xr.Dataset:
+    """The result, read lazily. Unless `whole` is false, one that has lost data is refused."""
     place, mend = Place(str(path)), "Give a file written by `soilsweep run`."
-    options: dict[str, Any] = {"engine": "netcdf4"}
-    if is_zarr(path):
-        require_zarr()
-        options = {"engine": "zarr", "consolidated": False}
     if not (path.is_dir() if is_zarr(path) else path.is_file()):
         raise InputError("there is no such file", mend, place)
     try:
-        dataset = xr.open_dataset(path, create_default_indexes=False, cache=False, **options)
+        dataset = _lazy(path, whole)
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(

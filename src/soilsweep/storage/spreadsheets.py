@@ -55,7 +55,7 @@ def write_workbook(path: Path, headers: list[str], pieces: Iterable[Piece]) -> N
     from xlsxwriter.exceptions import FileCreateError
 
     # Scratch files go beside the output, where the space was checked.
-    with tempfile.TemporaryDirectory(prefix=".soilsweep-", dir=path.parent) as scratch:
+    with tempfile.TemporaryDirectory(prefix=".soilsweep-", dir=path.parent, ignore_cleanup_errors=True) as scratch:
         book = Workbook(str(path), {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
         sheet = book.add_worksheet("results")
         try:

@@ -1,20 +1,33 @@
-"""Writes a result to a Zarr folder. A block is a file of its own, so workers write theirs side by side."""
+"""Writes a result to a Zarr folder. A block is a file of its own, so workers write theirs side by side.
+
+Where names ignore case, `qu` and `Qu` are one folder. So each names its chunks differently, and the root holds the
+description of every array (Zarr's consolidated metadata), which is where xarray looks first.
+"""
 
 import json
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+import warnings
+from collections import Counter
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from soilsweep.engine.blocks import BLOCK_CASES, Blocks, shape_of
 from soilsweep.engine.phase import Write
 from soilsweep.errors import InputError, Place, RunError
-from soilsweep.storage.atomic import check_writable
+from soilsweep.storage.atomic import check_writable, mend_for
 from soilsweep.storage.layout import Layout
 from soilsweep.study.space import Region
+from soilsweep.system import is_forbidden_name, patiently
+
+T = TypeVar("T")
+
+# Chunk (0, 0) is the file c/0/0 of the first array in a folder, and 0.0 of the second.
+_CHUNK_NAMES: tuple[Any, ...] = ({"name": "default", "separator": "/"}, {"name": "v2", "separator": "."})
 
 
 def is_zarr(path: Path) -> bool:
@@ -31,7 +44,7 @@ def require_zarr() -> None:
 def check_replaceable(path: Path) -> None:
     """A folder is only ever replaced if it is one of our results."""
     require_zarr()
-    check_writable(path.with_name(f"{path.name}.new"))
+    check_writable(path.with_suffix(".new"))
     with suppress(OSError, ValueError, KeyError):
         if not path.exists() or json.loads((path / "zarr.json").read_bytes())["attributes"]["soilsweep_version"]:
             return
@@ -44,55 +57,90 @@ def _plain(attrs: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
+def _missing_value(dtype: Any) -> Any:
+    """What a chunk that is not there reads as. No flag or count is −1."""
+    return {"f": math.nan, "i": -1, "b": False}.get(np.dtype(dtype).kind, "")
+
+
+def absent_chunks(folder: Path, array: Any) -> int:
+    files = (folder / array.metadata.encode_chunk_key(chunk) for chunk in np.ndindex(array.cdata_shape))
+    return sum(not file.is_file() or not file.stat().st_size for file in files)
+
+
 class ZarrSink:
     """Holds no open file, so it can be sent to a worker that sees the same folder."""
 
     shared = True
 
     def __init__(self, path: Path, layout: Layout, create: bool, compression: int = 0) -> None:
-        self._path, self._layout = path, layout
-        with self._group("w" if create else "r+") as group:
-            if create:
-                self._define(group, compression)
-
-    @contextmanager
-    def _group(self, mode: Any = "r+") -> Iterator[Any]:
         import zarr
 
-        if mode != "w" and not (self._path / "zarr.json").is_file():
+        self._path, self._layout = path, layout
+        if create:
+            self._create(compression)
+        self._group: Any = self._attempt(lambda: zarr.open_group(path, mode="r+", zarr_format=3, use_consolidated=True))
+        # By default a chunk of fill values is left out, and could not be told from a lost one.
+        whole: Any = {"write_empty_chunks": True}
+        found: dict[str, Any] = dict(self._group.arrays())
+        own: dict[str, Any] = {name: zarr.AsyncArray(a.metadata, a.store_path, whole) for name, a in found.items()}
+        self._arrays = {name: zarr.Array(array) for name, array in own.items()}
+        for name, variable in layout.variables.items():
+            if create and variable.data is not None:
+                self.write(Write(name, {}, variable.data))
+
+    def _attempt(self, action: Callable[[], T], is_there: bool = True) -> T:
+        if is_there and not (self._path / "zarr.json").is_file():
             raise RunError(f"{self._path} is not there. Zarr output needs a folder that every worker shares.")
         try:
-            yield zarr.open_group(self._path, mode=mode, zarr_format=3, use_consolidated=False)
+            return patiently(action)
         except OSError as error:
-            raise RunError(
-                f"{self._path} could not be written ({error.strerror}). Free some space and run again."
-            ) from error
+            mend = f"{mend_for(error, self._path)} Then run the same command."
+            raise RunError(f"{self._path} could not be written ({error.strerror}). {mend}") from error
 
-    def _define(self, group: Any, compression: int) -> None:
+    def _create(self, compression: int) -> None:
+        """In memory first, since zarr refuses a second array in one folder."""
+        import zarr
+
+        files: dict[str, Any] = {}
+        store, earlier = zarr.storage.MemoryStore(files), Counter[str]()
+        group = zarr.open_group(store, mode="w", zarr_format=3)
+        for name in self._layout.variables:
+            folder = self._path / name
+            if is_forbidden_name(name) or (earlier[name.casefold()] >= len(_CHUNK_NAMES) and folder.exists()):
+                raise InputError(f"this disk cannot hold a Zarr array named {name}", "Rename it, or write netCDF.")
+            self._attempt(partial(folder.mkdir, parents=True, exist_ok=True), is_there=False)
+            self._define(group, name, compression, _CHUNK_NAMES[earlier[name.casefold()] % len(_CHUNK_NAMES)])
+            earlier[name.casefold()] += 1
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Consolidated metadata")
+            zarr.consolidate_metadata(store)
+        # Backwards, so that a shared folder describes its first array.
+        for key, content in reversed(files.items()):
+            self._attempt(partial((self._path / key).write_bytes, content.to_bytes()), is_there=False)
+
+    def _define(self, group: Any, name: str, compression: int, chunk_names: Any) -> None:
         from zarr.codecs import GzipCodec
 
-        for name, variable in self._layout.variables.items():
-            shape = self._layout.shape(name)
-            array = group.create_array(
-                name,
-                shape=shape,
-                dtype=str if np.dtype(variable.dtype) == object else variable.dtype,
-                chunks=variable.block
-                or shape_of(Blocks(dict(zip(variable.dims, shape, strict=True)), BLOCK_CASES // 16)[0]),
-                compressors=GzipCodec(level=compression) if compression and math.prod(shape) > 1 else None,
-                dimension_names=variable.dims,
-                attributes=_plain(variable.attrs),
-            )
-            if variable.data is not None:
-                array[...] = variable.data
+        variable, shape = self._layout.variables[name], self._layout.shape(name)
+        group.create_array(
+            name,
+            shape=shape,
+            dtype=str if np.dtype(variable.dtype) == object else variable.dtype,
+            chunks=variable.block
+            or shape_of(Blocks(dict(zip(variable.dims, shape, strict=True)), BLOCK_CASES // 16)[0]),
+            compressors=GzipCodec(level=compression) if compression and math.prod(shape) > 1 else None,
+            fill_value=_missing_value(variable.dtype),
+            chunk_key_encoding=chunk_names,
+            dimension_names=variable.dims,
+            attributes=_plain(variable.attrs),
+        )
 
     def write(self, write: Write) -> None:
-        with self._group() as group:
-            group[write.name][self._layout.index(write.name, write.region)] = self._layout.values(write)
+        index, values = self._layout.index(write.name, write.region), self._layout.values(write)
+        self._attempt(lambda: self._arrays[write.name].__setitem__(index, values))
 
     def read(self, name: str, region: Region) -> np.ndarray:
-        with self._group() as group:
-            return np.asarray(group[name][self._layout.index(name, region)])
+        return np.asarray(self._attempt(lambda: self._arrays[name][self._layout.index(name, region)]))
 
     def flush(self) -> None:
         """Every write is already whole."""
@@ -100,6 +148,9 @@ class ZarrSink:
     def abandon(self) -> None:
         """Nothing is held open."""
 
+    @property
+    def is_whole(self) -> bool:
+        return not any(absent_chunks(self._path / name, array) for name, array in self._arrays.items())
+
     def close(self, attrs: Mapping[str, Any]) -> None:
-        with self._group() as group:
-            group.update_attributes(_plain(attrs) | self._layout.coordinates_attribute)
+        self._attempt(lambda: self._group.update_attributes(_plain(attrs) | self._layout.coordinates_attribute))

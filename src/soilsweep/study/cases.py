@@ -13,7 +13,7 @@ from soilsweep.reading.terms import Terms
 from soilsweep.study.entry import Entry
 from soilsweep.study.parameters import Inputs
 from soilsweep.study.space import CASE, Parameter, Swept
-from soilsweep.study.table_key import read_table_key
+from soilsweep.study.table_key import Tables
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,8 @@ class Cases:
     labels: dict[str, Label]
 
 
-def read_cases(entry: Entry, folder: Path, terms: Terms, inputs: Inputs, may_be_blank: Collection[str]) -> Cases:
-    path, table = read_table_key(entry, "case table", folder, terms, may_be_blank)
+def read_cases(entry: Entry, tables: Tables, terms: Terms, inputs: Inputs, may_be_blank: Collection[str]) -> Cases:
+    path, table = tables.read(entry, "case table", terms, may_be_blank)
 
     def own_attrs(name: str) -> dict[str, str]:
         return {"long_name": name} | ({"units": table.units[name]} if table.units.get(name) else {})

@@ -9,12 +9,13 @@ from soilsweep.reading.text import read_text
 from soilsweep.study.document import MAX_BYTES, first_tab, from_python, parse_yaml, tab_widths, to_yaml
 from soilsweep.study.reader import Reader
 from soilsweep.study.study import Study
+from soilsweep.study.table_key import Tables
 
 
 def load_study(source: str | Path | Mapping[str, Any]) -> Study:
     if isinstance(source, Mapping):
         root = from_python(source)
-        return Reader(root, Path(), [], to_yaml(root) + "\n").study("Study")
+        return Reader(root, Tables([Path()]), [], to_yaml(root) + "\n").study("Study")
     path = Path(source)
     try:
         text, notes = read_text(path, max_bytes=MAX_BYTES)
@@ -23,11 +24,15 @@ def load_study(source: str | Path | Mapping[str, Any]) -> Study:
         mend = "Save the study as UTF-8." if "`encoding`" in error.mend else error.mend
         raise InputError(error.cause, mend, error.place) from None
     notes = [f"{path.name}: {note.replace('set `encoding`', 'save it as UTF-8')}." for note in notes]
+    return study_from_text(text, str(path), path.stem, Tables([path.parent]), notes)
+
+
+def study_from_text(text: str, file: str, default_title: str, tables: Tables, notes: list[str]) -> Study:
     widths, errors = tab_widths(text), list[InputError]()
     for width in widths:
-        guess = [f"{path.name}: the tab on line {first_tab(text)} is read as {width} spaces."] if errors else []
+        guess = [f"{Path(file).name}: the tab on line {first_tab(text)} is read as {width} spaces."] if errors else []
         try:
-            return Reader(parse_yaml(text, str(path), width), path.parent, notes + guess, text).study(path.stem)
+            return Reader(parse_yaml(text, file, width), tables, notes + guess, text).study(default_title)
         except InputError as error:
             errors.append(error)
     # The reading that got furthest has found the real fault.

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from soilsweep.reading.tables.headings import read_heading
 from soilsweep.reading.terms import Term, Terms
 from soilsweep.study.entry import Entry
 from soilsweep.study.space import POSITIVE_FAMILIES, Measured
-from soilsweep.study.table_key import read_table_key
+from soilsweep.study.table_key import Tables
 from soilsweep.study.vocabulary import input_terms
 
 _LEAST_RESULTS = 3
@@ -25,7 +24,7 @@ def read_measured(
     keys: Mapping[str, Entry],
     unit: str | None,
     declared: Sequence[Input],
-    folder: Path,
+    tables: Tables,
     notes: list[str],
     warnings: list[str],
 ) -> Measured:
@@ -41,7 +40,7 @@ def read_measured(
         column = read_heading(keys["column"].text(), Terms({})).name if "column" in keys else name
         is_input = bool(declared) and ascii_name(column) == name
         terms = input_terms({name: declared[0]}) if is_input else {column: Term(unit, required=True)}
-        measured, places = _from_table(data, folder, Terms(terms), notes, warnings)
+        measured, places = _from_table(data, tables, Terms(terms), notes, warnings)
     for row in np.flatnonzero(~np.isfinite(measured.values))[:1]:
         raise InputError(f"a result for {name} is not a finite number", "Remove it.", places[row])
     for quantity in declared:
@@ -54,11 +53,11 @@ def read_measured(
 
 
 def _from_table(
-    entry: Entry, folder: Path, terms: Terms, notes: list[str], warnings: list[str]
+    entry: Entry, tables: Tables, terms: Terms, notes: list[str], warnings: list[str]
 ) -> tuple[Measured, list[Place]]:
     (column,) = terms.by_name
     try:
-        path, table = read_table_key(entry, "table of results", folder, terms, may_be_blank=[column])
+        path, table = tables.read(entry, "table of results", terms, may_be_blank=[column])
     except InputError as error:
         if not error.cause.startswith("no row names"):
             raise

@@ -4,7 +4,6 @@ import functools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from soilsweep.study.expressions import CONSTANTS, Expression, parse_expression
 from soilsweep.study.measured import read_measured
 from soilsweep.study.mixed_units import stated_unit
 from soilsweep.study.space import CASE, SAMPLE, Parameter, Random, Space, Swept
+from soilsweep.study.table_key import Tables
 
 MAX_PARAMETERS = 500
 MAX_DIMENSIONS = 24
@@ -75,7 +75,7 @@ def add_parameter(parameters: dict[str, Parameter], name: str, parameter: Parame
 
 
 def read_parameters(
-    entries: Sequence[tuple[str, Entry]], inputs: Inputs, folder: Path, notes: list[str], warnings: list[str]
+    entries: Sequence[tuple[str, Entry]], inputs: Inputs, tables: Tables, notes: list[str], warnings: list[str]
 ) -> dict[str, Parameter]:
     parameters: dict[str, Parameter] = {}
     add = functools.partial(add_parameter, parameters)
@@ -96,7 +96,7 @@ def read_parameters(
             add(name, Parameter(_definition(name, entry, unit, warnings), entry.place, attrs))
             continue
         keys = entry.mapping(DISTRIBUTION_KEYS, required=("distribution",))
-        measured = read_measured(name, keys, unit, declared, folder, notes, warnings) if "data" in keys else None
+        measured = read_measured(name, keys, unit, declared, tables, notes, warnings) if "data" in keys else None
         if measured and measured.unit and unit in (None, "force"):
             attrs["units"] = measured.unit
         arguments = {}

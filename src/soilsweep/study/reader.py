@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -28,6 +27,7 @@ from soilsweep.study.scenarios import read_scenarios
 from soilsweep.study.sections import BLOCKS, read_block, read_names
 from soilsweep.study.space import SCENARIO, Parameter, Random, Space
 from soilsweep.study.study import Study
+from soilsweep.study.table_key import Tables
 from soilsweep.study.vocabulary import input_terms
 
 KEYS = ("title", "models", "theories", "parameters", "cases", "scenarios", "outputs", *BLOCKS)
@@ -35,10 +35,10 @@ KEYS = ("title", "models", "theories", "parameters", "cases", "scenarios", "outp
 
 class Reader:
     def __init__(
-        self, root: Entry, folder: Path, notes: list[str], text: str, own_names: set[str] | None = None
+        self, root: Entry, tables: Tables, notes: list[str], text: str, own_names: set[str] | None = None
     ) -> None:
         """`own_names` feed no model, although they are those of inputs. Without them, a first reading finds them."""
-        self.root, self.folder, self.text, self.first_notes = root, folder, text, notes
+        self.root, self.tables, self.text, self.first_notes = root, tables, text, notes
         self.notes, self.warnings = list(notes), list[str]()
         self.keys = root.mapping(KEYS)
         self.blocks = {name: read_block(BLOCKS[name], self.keys[name]) for name in BLOCKS if name in self.keys}
@@ -69,7 +69,7 @@ class Reader:
         # `inputs` holds such a name only if another model took it all along.
         own_names = self.own_names & {*users, *self.inputs} & new_names.idle(self.as_written, written, self.by_row)
         if own_names != self.own_names:
-            return Reader(self.root, self.folder, self.first_notes, self.text, own_names).study(default_title)
+            return Reader(self.root, self.tables, self.first_notes, self.text, own_names).study(default_title)
         self.warnings += new_names.new_meanings(self.as_written, users, own_names)
         order, derived = computing_order(written, self.models)
         names = [name for name in order if isinstance(name, str)]
@@ -105,6 +105,7 @@ class Reader:
             notes=tuple(self.notes),
             warnings=tuple(dict.fromkeys(self.warnings)),
             places={key: entry.place for key, entry in (self.keys | self.entries).items()},
+            tables=self.tables,
             **self.blocks,
         )
 
@@ -143,7 +144,7 @@ class Reader:
         """Those of `parameters`, of the models' own `inputs`, and of `scenarios`."""
         entries = [*self._entry("parameters").mapping().items()]
         entries += [item for block in self.models for item in block.definitions.items()]
-        parameters = read_parameters(entries, self.inputs, self.folder, self.notes, self.warnings)
+        parameters = read_parameters(entries, self.inputs, self.tables, self.notes, self.warnings)
         if "correlation" in self.blocks:
             self._read_coefficients(parameters)
         if "scenarios" in self.keys:
@@ -190,7 +191,7 @@ class Reader:
         terms = self._terms(parameters, used, reference_is_theory)
         optional = [name for name in self.inputs if not terms.by_name[name].required]
         may_be_blank = [name for name in optional if name not in used or self.inputs[name][0].endless]
-        self.cases = cases = read_cases(entry, self.folder, terms, self.inputs, may_be_blank)
+        self.cases = cases = read_cases(entry, self.tables, terms, self.inputs, may_be_blank)
         table, columns = cases.table, dict(cases.parameters)
         models = [ModelOptions(b.model, b.model.options_with(b.theories), b.options) for b in self.models]
         self.by_row = read_row_options(table, models, table.notes, table.warnings)

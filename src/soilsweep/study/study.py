@@ -10,6 +10,7 @@ from soilsweep.study.cases import Label
 from soilsweep.study.network import Network
 from soilsweep.study.sections import Compare, Correlation, Design, Reduce, Reliability, Sampling, Sensitivity, Storage
 from soilsweep.study.space import Parameter, Space
+from soilsweep.study.table_key import Tables
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,9 @@ class Study:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     places: Mapping[str, Place]
+    tables: Tables
+    # In a study that is repeated from its result, the seed that the first run drew.
+    drawn_seed: int | None = None
     correlation: Correlation | None = None
     sampling: Sampling | None = None
     reliability: Reliability | None = None

@@ -21,7 +21,8 @@ class Signature:
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
     vectorised: bool
-    revision: str
+    # Tells apart two functions of one name.
+    identity: int | str
     # Of the same inputs as arrays: how long each case takes, where that is known beforehand.
     seconds: Callable[..., Any] | None = field(default=None, compare=False)
 

@@ -1,15 +1,13 @@
 """What one run remembers of the user's functions: their answers, their speed and their processes."""
 
-import json
 import logging
 import math
 import pickle
 import threading
 import time
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, as_completed
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
@@ -17,7 +15,9 @@ from typing import Any
 import cloudpickle
 
 from soilsweep.errors import RunError
+from soilsweep.system import is_windows
 from soilsweep.user_code.cases import Answer, Case, Signature, answer, answers
+from soilsweep.user_code.journal import WITNESSES, Answers, add_to_journal, read_journal
 
 # A quicker case is not worth the trip to another process.
 _SLOW_SECONDS = 1e-3
@@ -40,7 +40,7 @@ class Session:
 
     def __init__(self, workers: int = 1, journal: Path | None = None) -> None:
         self._workers, self._journal, self._lock = workers, journal, threading.Lock()
-        self._answers: dict[tuple[str, tuple[str, ...]], dict[Case, Answer]] = defaultdict(dict)
+        self._answers: Answers = read_journal(journal)
         self._paces: dict[Signature, _Pace] = {}
         self._pool: Any = None
         self._under_way: dict[tuple[Signature, Case], threading.Event] = {}
@@ -48,11 +48,13 @@ class Session:
         # Functions that have shown that they take no arrays, and the last arrays that each of the others took.
         self.scalar_only: set[Signature] = set()
         self.last_batch: dict[Signature, Any] = {}
-        for line in journal.read_text(encoding="utf-8").splitlines() if journal and journal.exists() else ():
-            # A kill may have cut the last line short.
-            with suppress(ValueError):
-                name, inputs, batch = json.loads(line)
-                self._answers[name, tuple(inputs)] |= {tuple(case): (tuple(v), text) for case, (v, text) in batch}
+
+    def witness(self, signature: Signature, cases: Any, outputs: Any) -> None:
+        """Keeps a few cases of a call on arrays, each of which is a column."""
+        if self._journal and len(self._answers[signature.name, signature.inputs]) < WITNESSES:
+            step = -(-cases.shape[1] // 8)
+            chosen = zip(cases[:, ::step].T.tolist(), outputs[:, ::step].T.tolist(), strict=True)
+            self._keep(signature, {tuple(case): (tuple(values), "") for case, values in chosen})
 
     def answers(self, signature: Signature, cases: Sequence[Case]) -> list[Answer]:
         known = self._answers[signature.name, signature.inputs]
@@ -116,7 +118,10 @@ class Session:
         try:
             with self._lock:
                 self._check_running()
-                self._pool = self._pool or ProcessPoolExecutor(self._workers)
+                # Windows waits on at most 63 handles at once.
+                self._pool = self._pool or ProcessPoolExecutor(
+                    min(self._workers, 60) if is_windows() else self._workers
+                )
             running = {self._pool.submit(answers, signature, batch): batch for batch in batches}
             for future in as_completed(running):
                 yield dict(zip(running[future], future.result(), strict=True))
@@ -129,14 +134,17 @@ class Session:
         if self._is_stopped:
             raise RunError("The run was stopped.")
 
-    def _record(self, signature: Signature, batch: dict[Case, Answer]) -> None:
+    def _keep(self, signature: Signature, batch: dict[Case, Answer]) -> None:
         with self._lock:
             known = self._answers[signature.name, signature.inputs]
             if len(known) < _MOST_REMEMBERED and not self._is_stopped:
                 known |= batch
                 if self._journal:
-                    with self._journal.open("a", encoding="utf-8") as file:
-                        file.write("\n" + json.dumps([signature.name, signature.inputs, list(batch.items())]))
+                    add_to_journal(self._journal, signature, batch)
+
+    def _record(self, signature: Signature, batch: dict[Case, Answer]) -> None:
+        self._keep(signature, batch)
+        with self._lock:
             self._done += len(batch)
             if time.monotonic() - self._noticed > _NOTICE_SECONDS:
                 self._noticed = time.monotonic()

@@ -66,6 +66,7 @@ class UserStep:
                 raise InputError(f"{signature.name} returns a {output} that does not fit its {len(row)} cases", mend)
             row[:] = np.reshape(values, -1)
         session.last_batch[signature] = cases, results
+        session.witness(signature, cases, results[:-1])
         return results
 
     def _case_by_case(self, cases: np.ndarray, session: Session) -> np.ndarray:

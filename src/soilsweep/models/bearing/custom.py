@@ -2,11 +2,10 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from dask.tokenize import tokenize
 
 from soilsweep.errors import InputError, suggest
 from soilsweep.graph import Node, apply, apply_numpy
@@ -79,20 +78,12 @@ def python_theory(title: str, function: Callable[..., Any], source: str) -> Theo
         if name not in ARGUMENTS and parameter.default is parameter.empty and parameter.kind != parameter.VAR_KEYWORD:
             raise InputError(f"a theory cannot take the argument {name!r}", suggest(name, ARGUMENTS))
     names = tuple(name for name in signature if name in ARGUMENTS)
-    call = Signature(
-        f"the theory {title}", function, names, ("Nc", "Nq", "Ngamma"), vectorised=True, revision=tokenize(function)
-    )
+    # Constant factors still need one input, to have a case.
+    called, inputs = (function, names) if names else (lambda phi: function(), ("phi",))
+    call = Signature(f"the theory {title}", called, inputs, ("Nc", "Nq", "Ngamma"), True, id(function))
 
     def wire(strip: Strip) -> Solution:
-        operands = [_argument(strip, name) for name in names or ["phi"]]
-        factors = call_user_function(strip.wiring, call if names else _of_nothing(call), operands)
+        factors = call_user_function(strip.wiring, call, [_argument(strip, name) for name in inputs])
         return Solution(factors["Nc"], factors["Nq"], factors["Ngamma"])
 
-    return Theory(
-        wire, f"a Python function of {', '.join(names)}", source, cost=VECTORISED_COST, revision=call.revision
-    )
-
-
-def _of_nothing(call: Signature) -> Signature:
-    """Constant factors still need one input, to have a case."""
-    return replace(call, function=lambda phi: call.function(), inputs=("phi",))
+    return Theory(wire, f"a Python function of {', '.join(names)}", source, cost=VECTORISED_COST, registered=call)
