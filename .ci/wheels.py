@@ -16,7 +16,16 @@ PYTHONS = ("3.11", "3.13")
 
 def resolved(system: str, python: str, *options: str) -> set[str]:
     command = [sys.executable, "-m", "uv", "pip", "compile", "pyproject.toml", "--extra", "cluster", "--system-certs"]
-    command += ["--python-platform", system, "--python-version", python, "--no-header", "--no-annotate", *options]
+    command += [
+        "--python-platform",
+        system,
+        "--python-version",
+        python,
+        "--no-python-downloads",
+        "--no-header",
+        "--no-annotate",
+        *options,
+    ]
     target = {"MACOSX_DEPLOYMENT_TARGET": SYSTEMS[system]} if SYSTEMS[system] else {}
     done = subprocess.run(command, capture_output=True, text=True, env=os.environ | target)
     if done.returncode:

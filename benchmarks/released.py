@@ -29,11 +29,17 @@ def released_source(folder: Path) -> Path:
     return folder / RELEASED / "src"
 
 
+def sources(folder: Path) -> tuple[Path, Path]:
+    """Today's, and the release's."""
+    return _ROOT / "src", released_source(folder)
+
+
 def now_and_released(folder: Path, job: str, setup: str = "", repeats: int = 9) -> list[float]:
     """The least time of a Python statement, today and at the release, after one run to warm up."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
-    sources = _ROOT / "src", released_source(folder)
-    timers = [subprocess.Popen([sys.executable, "-c", _TIMER, source, setup, job], **pipes) for source in sources]
+    timers = [
+        subprocess.Popen([sys.executable, "-c", _TIMER, source, setup, job], **pipes) for source in sources(folder)
+    ]
 
     def once(timer: subprocess.Popen) -> float:
         print(file=timer.stdin, flush=True)

@@ -1,5 +1,5 @@
 # Keeps every sample, for histograms or an analysis of your own. `keep: false` stores statistics instead.
-title: Scatter of the capacity of a strip footing
+title: What scatters the capacity of a strip footing, and how far?
 models:
   bearing: {theory: [hansen, vesic, exact]}
 parameters:

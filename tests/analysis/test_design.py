@@ -120,7 +120,7 @@ def test_a_scenario_may_hold_expressions_and_units():
 
 def test_the_summary_names_each_case_that_fails(cli, tmp_path):
     rows = [f"F{n},{2000 if n % 2 else 100}" for n in range(120)]
-    (tmp_path / "t.csv").write_text("\n".join(["mark,load", *rows]))
+    (tmp_path / "t.csv").write_text("\n".join(["mark,load", *rows]), "utf-8")
     study = strips({"phi_k": 32, "B": 2}) | {"cases": "t.csv"}
     del study["parameters"]["load"]
     (tmp_path / "s.yaml").write_text(json.dumps(study))
@@ -214,7 +214,7 @@ def test_the_gravity_walls_base_and_then_its_reliability():
         sliding, overturning, capacity, e = gravity_margins(B, thrust)
         return max(1.5 / sliding, 2 / overturning, 3 / capacity, abs(e) / (B / 6))
 
-    thrust, study = thrust_of(32), yaml.safe_load((CONFIGS / "gravity_wall_reliability.yaml").read_text())
+    thrust, study = thrust_of(32), yaml.safe_load((CONFIGS / "gravity_wall_reliability.yaml").read_text("utf-8"))
     base = float(run(CONFIGS / "gravity_wall.yaml")["B_design"].sel(b0=2))
     assert base == pytest.approx(math.ceil(least(worst, 1.5, 4) / 0.05) * 0.05) == study["parameters"]["B"]
 

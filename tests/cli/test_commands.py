@@ -140,4 +140,4 @@ def test_a_wheel_holds_the_examples_and_tables_and_runs_elsewhere(tmp_path):
     program = "import sys; sys.path.insert(0, 'site'); from soilsweep import cli; assert 'site' in cli.__file__; "
     program += "sys.exit(cli.main(['init', 'zhao_test']) or cli.main(['run', 'zhao_test.yaml', '--report']))"
     subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
-    assert "zhao_published" in (tmp_path / "zhao_test.html").read_text()
+    assert "zhao_published" in (tmp_path / "zhao_test.html").read_text("utf-8")

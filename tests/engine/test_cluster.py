@@ -81,7 +81,7 @@ def test_a_worker_killed_in_mid_run_costs_nothing(cluster, monkeypatch):
 
     def absorb_and_kill(runner, task, part):
         if task == 20:
-            os.kill(victims.pop(), signal.SIGKILL)
+            os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
         absorb(runner, task, part)
 
     monkeypatch.setattr(Runner, "_absorb", absorb_and_kill)

@@ -25,7 +25,7 @@ def test_the_public_names():
         "SoilsweepWarning",
         "__version__",
     }
-    assert doctest.testmod(api) == (0, 4)
+    assert doctest.testmod(api) == (0, 5)
 
 
 def test_outputs_follow_the_inputs():

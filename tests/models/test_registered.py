@@ -1,7 +1,6 @@
 import json
 import math
 import os
-import signal
 import time
 
 import numpy as np
@@ -133,16 +132,16 @@ def test_a_registered_theory_is_called_once_a_case():
 
 
 def test_a_killed_run_repeats_only_the_cases_under_way(cli, tmp_path):
-    (tmp_path / "model.py").write_text(LOGGING_MODEL)
+    (tmp_path / "model.py").write_text(LOGGING_MODEL, "utf-8")
     (tmp_path / "s.yaml").write_text(json.dumps({"models": ["slow"], "parameters": {"x": list(range(40))}}))
     assert "--load" in cli("run", "s.yaml")[2]
     calls, words = tmp_path / "calls.txt", ("run", "s.yaml", "--load", "model.py", "--workers", 1)
     process = start(*words)
-    wait_until(lambda: calls.exists() and len(calls.read_text().split()) >= 15)
-    process.send_signal(signal.SIGKILL)
+    wait_until(lambda: calls.exists() and len(calls.read_text("utf-8").split()) >= 15)
+    process.kill()
     process.communicate()
     assert cli(*words)[0] == 0
-    assert 40 <= len(calls.read_text().split()) <= 42
+    assert 40 <= len(calls.read_text("utf-8").split()) <= 42
     with xr.open_dataset("s.nc") as result:
         assert result["y"].values.tolist() == [x * x for x in range(40)]
     assert "49" in cli("calc", "slow", "x=7", "--load", "model.py")[1]

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from released.record import STUDIES, numbers, signatures
 
-RECORDED = json.loads((Path(__file__).parent / "0.1.0.json").read_text())
+RECORDED = json.loads((Path(__file__).parent / "0.1.0.json").read_text("utf-8"))
 
 
 @pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.stem)

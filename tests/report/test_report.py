@@ -146,8 +146,9 @@ def test_each_force_is_in_the_unit_of_its_own_case(study_of, cli, tmp_path, unit
     result.to_netcdf("r.nc")
     assert cli("report", "r.nc", "--units", units)[0] == cli("export", "r.nc", "--units", units)[0] == 0
     table = pd.read_csv("r.csv")
-    assert table[f"Qu [{pad}]"].dropna().tolist() == pytest.approx(result["Qu"].values[[0, 1, 2, 4]] / sizes[0])
-    assert table[f"Qu_strip [{strip}]"].dropna().tolist() == pytest.approx([result["Qu"].values[3] / sizes[1]])
+    is_strip = [0, 0, 0, 1, 0]
+    assert table["Qu"].tolist() == pytest.approx(result["Qu"].values / np.take(sizes, is_strip))
+    assert table["Qu_unit"].tolist() == np.take([pad, strip], is_strip).tolist()
     assert "kN or" not in (tmp_path / "r.html").read_text(encoding="utf-8") + "".join(table.columns)
 
 

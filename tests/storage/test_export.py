@@ -13,6 +13,8 @@ from soilsweep.storage import export
 from soilsweep.storage.atomic import check_writable, replacing
 from soilsweep.storage.export import export_table
 
+on_posix = pytest.mark.skipif(os.name == "nt", reason="needs links, pipes and modes")
+
 
 @pytest.fixture
 def result(tmp_path):
@@ -128,10 +130,11 @@ def test_failure_leaves_the_earlier_file(tmp_path):
         export_table(xr.Dataset({"a": "x" * 40_000}), path)
     with pytest.raises(RunError, match="space"), replacing(path):
         raise OSError(errno.ENOSPC, "No space left on device")
-    assert path.read_text() == "earlier"
+    assert path.read_text("utf-8") == "earlier"
     assert list(tmp_path.iterdir()) == [path]
 
 
+@on_posix
 def test_links_and_permissions(tmp_path):
     link, target, ordinary = tmp_path / "link", tmp_path / "target", tmp_path / "ordinary"
     link.symlink_to(target)
@@ -139,10 +142,11 @@ def test_links_and_permissions(tmp_path):
     with replacing(link) as temporary:
         temporary.write_text("new")
     assert link.is_symlink()
-    assert target.read_text() == "new"
+    assert target.read_text("utf-8") == "new"
     assert target.stat().st_mode == ordinary.stat().st_mode
 
 
+@on_posix
 def test_unwritable_outputs(tmp_path):
     (tmp_path / "locked").mkdir(0o555)
     (tmp_path / "kept").touch(0o444)

@@ -74,6 +74,7 @@ def test_redirected_output_is_spelt_out(tmp_path, encoding):
     assert "beta" in summary and "10^-4 gamma" in summary and "\\" not in summary + reference
 
 
+@on_linux
 def test_qu_and_Qu_survive_a_disk_that_ignores_case(tmp_path):
     expected = run(PADS, tmp_path / "a.zarr").load()
     copy = windows.copy_ignoring_case(tmp_path / "a.zarr", tmp_path / "b.zarr")
@@ -166,5 +167,5 @@ multiprocessing.set_start_method("spawn")
 soilsweep.register_model("slow", lambda x: (time.sleep(0.02), 2 * x)[1], "y", vectorised=False)
 print(soilsweep.run({"models": ["slow"], "parameters": {"x": list(range(10))}}, workers=2)["y"].sum().item())
 """
-    (tmp_path / "script.py").write_text(script)
+    (tmp_path / "script.py").write_text(script, "utf-8")
     assert subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True).stdout == "90.0\n"

@@ -19,6 +19,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 # A pause after each block makes a small study last long enough to be hit, on a machine of any speed.
 SLOWLY = """
 import time; from soilsweep.running import execution; from soilsweep.engine import blocks, runner
+import signal; signal.signal(signal.SIGINT, signal.default_int_handler)
 execution.CHECKPOINT_SECONDS = 0.02; blocks.BLOCK_CASES = 2**12
 absorb = runner.Runner._absorb
 runner.Runner._absorb = lambda *task: (time.sleep(0.02), absorb(*task))[1]
@@ -102,7 +103,7 @@ def test_a_failed_write_is_resumed(unfinished, caplog):
 def test_a_change_starts_afresh_and_says_so(unfinished, caplog, monkeypatch, change):
     study, output = unfinished
     if change == "study":
-        study.write_text(study.read_text().replace("18", "19"))
+        study.write_text(study.read_text("utf-8").replace("18", "19"), "utf-8")
     elif change == "case table":
         study.with_name("walls.csv").write_text("cw\n1\n3\n")
     elif change == "data":

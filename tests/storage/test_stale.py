@@ -78,7 +78,7 @@ def test_a_function_that_counts_its_calls_resumes(tmp_path, monkeypatch, caplog)
 @pytest.mark.parametrize("vectorised", [True, False])
 def test_a_file_that_the_function_reads(tmp_path, monkeypatch, caplog, vectorised):
     (tmp_path / "k.txt").write_text("2")
-    register_model("own", lambda x: float((tmp_path / "k.txt").read_text()) * x, "y", vectorised=vectorised)
+    register_model("own", lambda x: float((tmp_path / "k.txt").read_text("utf-8")) * x, "y", vectorised=vectorised)
     stop(monkeypatch, STUDY, tmp_path / "out.nc")
     (tmp_path / "k.txt").write_text("3")
     assert (run(STUDY, tmp_path / "out.nc", block_size=10)["y"] == 3 * X).all() and "answers" in caplog.text

@@ -190,9 +190,9 @@ def test_a_likeness_is_no_typo(typed, wrong):
 @pytest.mark.parametrize("rest", ["    depth_factors: true\n", ""])
 def test_one_tab_among_spaces(tmp_path, rest):
     text = f"models:\n  bearing:\n\ttheory: vesic\n{rest}parameters:\n  phi: 30\n"
-    (tmp_path / "s.yaml").write_text(text)
+    (tmp_path / "s.yaml").write_text(text, "utf-8")
     assert "the tab on line 3" in run(tmp_path / "s.yaml").attrs["notes"]
-    (tmp_path / "s.yaml").write_text(text.replace("vesic", "vesic\n      base: rough"))
+    (tmp_path / "s.yaml").write_text(text.replace("vesic", "vesic\n      base: rough"), "utf-8")
     with pytest.raises(InputError, match="Line 3 is indented by a tab"):
         run(tmp_path / "s.yaml")
 

@@ -72,7 +72,7 @@ def _ranges(dataset: xr.Dataset, found: Findings) -> None:
         if governing and is_worst and "case" in dataset[name].dims and model["unsafe_side"] and not has_case_table:
             case_findings(dataset, name, found)
             has_case_table = is_safety_factor(dataset, name)
-        found.sentences += governing
+        found.sentences += _as_one(name, governing)
         if "statistic" not in attrs:
             found.sentences += _between_theories(dataset, name)
             found.tables += _by_option(dataset, name)
@@ -83,6 +83,14 @@ def _ranges(dataset: xr.Dataset, found: Findings) -> None:
         found.tables.append(
             Table("Range of each output", ["output", "least", "greatest", "unit", "meaning"], rows, is_detail=True)
         )
+
+
+def _as_one(name: str, ends: list[str]) -> list[str]:
+    """Apart, the first would be the headline, and it may be the end that does not matter."""
+    subject = f"{name} is "
+    return (
+        [f"{ends[0][:-1]}, and {ends[1].removeprefix(subject)}"] if ends[1:] and ends[1].startswith(subject) else ends
+    )
 
 
 def _governing(dataset: xr.Dataset, name: str, span: Extent, worst_is_least: bool) -> list[str]:
@@ -119,7 +127,8 @@ def _between_theories(dataset: xr.Dataset, name: str) -> list[str]:
         base = f"times the {name} of {position_text(dataset, dim, 0)}"
         least, greatest = number(span.least, 3), number(span.greatest, 3)
         if least == greatest:
-            sentences.append(f"{subject} {least} {base}.")
+            same = f"the same {name} as {position_text(dataset, dim, 0)}"
+            sentences.append(f"{subject} {same}." if least == "1" else f"{subject} {least} {base}.")
             continue
         furthest = span.least_at if 1 - span.least > span.greatest - 1 else span.greatest_at
         sentences.append(

@@ -49,7 +49,10 @@ def fewer_lines(part: xr.Dataset, by: list[str], note: str, governs: Any = None)
     if not by:
         return part, note
     values = part[by[0]].values
-    most = _FEW_CURVES if governs is not None else _MOST_VALUES if values.dtype.kind in "fi" else MOST_CURVES
+    is_named = values.dtype.kind not in "fi"
+    most = MOST_CURVES if is_named else _MOST_VALUES
+    # A few values stand for those between them, which a few theories do not.
+    most = most if governs is None else _MOST_VALUES if is_named else _FEW_CURVES
     if len(values) <= most:
         return part, note
     kept = spaced(len(values), most - (governs is not None), np.flatnonzero(values == governs)[:1])
