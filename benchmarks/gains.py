@@ -64,6 +64,8 @@ def _processes(folder: Path) -> Iterator[Row]:
         if is_first:
             shutil.rmtree(folder / "cache" / source.parent.name, ignore_errors=True)
         own = {"PYTHONPATH": str(source), "SOILSWEEP_CACHE_DIR": str(folder / "cache" / source.parent.name)}
+        # As in an installation, the source is compiled to bytecode once.
+        own["PYTHONDONTWRITEBYTECODE"] = ""
         subprocess.run(
             [sys.executable, "-m", "soilsweep", *_CALC], env=os.environ | own, check=True, capture_output=True
         )

@@ -12,12 +12,16 @@ import xarray as xr
 from soilsweep.cli.messages import warn
 from soilsweep.cli.terminal import say, show_table
 from soilsweep.errors import InputError, Place
+from soilsweep.graph.plain import in_plain_python
 from soilsweep.models import model_named
 from soilsweep.report.kinds import explanations
 from soilsweep.report.reading import position_text, quantity, unit_text, value_at
 from soilsweep.running.execution import Settings, run_in_memory
 from soilsweep.storage.us_units import for_display
 from soilsweep.study.loading import load_study
+
+# Up to this `Theory.cost`, plain Python has finished before the compiler would have loaded.
+_MOST_PLAIN_COST = 200
 
 
 def calc(arguments: Namespace) -> None:
@@ -26,7 +30,9 @@ def calc(arguments: Namespace) -> None:
 
         check_picture(arguments.plot)
     try:
-        result = run_in_memory(load_study(_study(arguments.model, arguments.values)), Settings(warn, workers=1))
+        study = load_study(_study(arguments.model, arguments.values))
+        with in_plain_python(sum(setup.cost for setup in study.setups) <= _MOST_PLAIN_COST):
+            result = run_in_memory(study, Settings(warn, workers=1))
     except InputError as error:
         key = error.place.key.rpartition(".")[2] if error.place else ""
         raise InputError(error.cause, error.mend, Place(key=key * (key != arguments.model))) from None

@@ -33,9 +33,9 @@ class Outputs:
         dtypes = self.dtypes | dict.fromkeys(self.cautions, np.int8)
         return {name: np.empty(self.variants + shape, dtype) for name, dtype in dtypes.items()}
 
-    def fill(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
+    def fill(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray], job: int) -> None:
         variants = list(np.ndindex(self.variants))
-        self.program(values, {(name, v): array[(*v, ...)] for name, array in arrays.items() for v in variants})
+        self.program(values, {(name, v): array[(*v, ...)] for name, array in arrays.items() for v in variants}, job)
 
 
 class ArrayModel:
@@ -103,7 +103,7 @@ def _at_once(outputs: Outputs, values: Mapping[str, np.ndarray], cost: float, wo
     def fill(block: int) -> None:
         region = tuple(blocks[block].values())
         inputs = {name: _part(array, region) for name, array in values.items()}
-        outputs.fill(inputs, {name: _part(array, region) for name, array in arrays.items()})
+        outputs.fill(inputs, {name: _part(array, region) for name, array in arrays.items()}, math.prod(shape))
 
     Threads(workers).run_unordered(fill, range(len(blocks)))
     return arrays

@@ -91,7 +91,7 @@ class Evaluator:
             for name, dims in self.dims_of.items()
         }
         parts: dict[Any, Any] = {key: (*key[1], ...) for key in self._keys}
-        self._program(values, {key: arrays[key[0]][part] for key, part in parts.items()})
+        self._program(values, {key: arrays[key[0]][part] for key, part in parts.items()}, self.points)
         return arrays
 
     def _is_new(self, name: str, region: Region) -> bool:

@@ -3,11 +3,11 @@
 import contextvars
 import os
 import threading
+from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
-import dask.local
 import numpy as np
 
 # Tasks in one dask graph. A graph of the whole study would grow with it, in memory and in time to order.
@@ -29,15 +29,20 @@ class Threads:
         # seen one allocation this large freed. The pages are never touched.
         np.empty(30 * 2**20, np.uint8)
 
-    def _compute(self, graph: dict[Any, Any], keys: Any) -> None:
+    def _submit(self) -> Callable[..., Future[Any]]:
         # Starting threads takes milliseconds, so they are kept. A forked child has lost its parent's, and a
         # call from inside a task must not wait on the pool that it occupies.
         owner = os.getpid(), self.workers
         if getattr(_this_thread, "owner", None) != owner:
             _this_thread.owner, _this_thread.pool = owner, ThreadPoolExecutor(self.workers, "soilsweep")
-        # Twice as many tasks as threads are queued, so that none idles while dask picks its next.
         pool, context = _this_thread.pool, contextvars.copy_context()
-        dask.local.get_async(lambda *task: pool.submit(context.copy().run, *task), 2 * self.workers, graph, keys)
+        return lambda *task: pool.submit(context.copy().run, *task)
+
+    def _compute(self, graph: dict[Any, Any], keys: Any) -> None:
+        import dask.local
+
+        # Twice as many tasks as threads are queued, so that none idles while dask picks its next.
+        dask.local.get_async(self._submit(), 2 * self.workers, graph, keys)
 
     def run(self, compute: Callable[[int], Any], tasks: range, absorb: Absorb) -> None:
         if len(tasks) == 1:
@@ -79,6 +84,24 @@ class Threads:
             for task in tasks:
                 work(task)
             return
-        for start in range(0, len(tasks), WINDOW):
-            graph = {("work", task): (work, task) for task in tasks[start : start + WINDOW]}
-            self._compute(graph, list(graph))
+        pending, submit = deque(tasks), self._submit()
+
+        def take_turns() -> None:
+            while task := _next_of(pending):
+                work(*task)
+
+        running = [submit(take_turns) for _ in range(self.workers - 1)]
+        try:
+            take_turns()
+        finally:
+            pending.clear()
+            wait(running)
+        for thread in running:
+            thread.result()
+
+
+def _next_of(pending: deque[int]) -> tuple[int, ...]:
+    try:
+        return (pending.popleft(),)
+    except IndexError:
+        return ()

@@ -1,7 +1,6 @@
 """Compiles each kernel into a loop with one common signature, `loop(rows, count)`."""
 
 import functools
-import importlib
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any
@@ -12,8 +11,9 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from soilsweep.graph.cache import compiling
+from soilsweep.graph.fusion import Fused
 from soilsweep.graph.nodes import Kernel
-from soilsweep.kernels.numerics.jit import OPTIONS
+from soilsweep.kernels.numerics.jit import OPTIONS, with_forms
 from soilsweep.kernels.numerics.rows import case_at, store_at
 
 LOOP_SIGNATURE = types.void(types.CPointer(types.CPointer(types.float64)), types.intp)
@@ -46,22 +46,21 @@ def _over_tile(rows: Any, count: int) -> None:
     KERNEL(count, _rows(rows, 0, INPUTS), _rows(rows, INPUTS, OUTPUTS))
 
 
-def loop_source(kernel: Kernel, inputs: int) -> Callable[..., None]:
-    function = getattr(importlib.import_module(kernel.module), kernel.name)
+def loop_source(kernel: Kernel | Fused, inputs: int) -> Callable[..., None]:
+    function = kernel.function
     template = _over_tile if hasattr(function, "tile_outputs") else _over_cases
     bound = {**globals(), "KERNEL": function, "INPUTS": inputs, "OUTPUTS": kernel.outputs}
-    loop = FunctionType(template.__code__, bound)
+    loop = with_forms(FunctionType(template.__code__, bound), is_compiled=True)
     # numba names its cache files after this.
     loop.__qualname__ = f"{kernel.module.rpartition('.')[2]}_{kernel.name}_{inputs}"
     return loop
 
 
 @functools.cache
-def _compiled(kernel: Kernel, inputs: int, cache: bool) -> Any:
+def _compiled(kernel: Kernel | Fused, inputs: int, cache: bool) -> Any:
     return numba.cfunc(LOOP_SIGNATURE, cache=cache, **OPTIONS)(loop_source(kernel, inputs))
 
 
-def loop_address(kernel: Kernel, inputs: int) -> int:
+def loop_address(kernel: Kernel | Fused, inputs: int) -> int:
     with compiling() as cache:
-        # The cache folder's name covers our own kernels only.
-        return int(_compiled(kernel, inputs, cache and kernel.module.startswith("soilsweep.kernels.")).address)
+        return int(_compiled(kernel, inputs, cache and kernel.is_ours).address)

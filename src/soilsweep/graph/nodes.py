@@ -1,5 +1,6 @@
 """Values that are yet to be computed."""
 
+import importlib
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, get_args
@@ -26,6 +27,15 @@ class Kernel:
     outputs: int
     is_vectorised: bool = False
 
+    @property
+    def function(self) -> Any:
+        return getattr(importlib.import_module(self.module), self.name)
+
+    @property
+    def is_ours(self) -> bool:
+        """Only then does the name of the cache's folder change with its code."""
+        return self.module.startswith("soilsweep.kernels.")
+
 
 @dataclass(frozen=True)
 class NumpyCall:
@@ -44,6 +54,15 @@ class Node:
 
 
 Operand = Node | float
+
+
+@dataclass(frozen=True)
+class Step:
+    """An operation of a program, with the numbers of the slots that it reads and fills."""
+
+    operation: Any
+    inputs: tuple[int, ...]
+    outputs: tuple[int, ...]
 
 
 def leaf(name: str) -> Node:

@@ -1,14 +1,26 @@
-"""Runs kernels as plain Python, when NUMBA_DISABLE_JIT=1 has switched the compiler off."""
+"""Runs kernels as plain Python: for a case or two, which is quicker than loading the compiler, or for a debugger."""
 
-import importlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 import numpy as np
 
 from soilsweep.graph.nodes import Kernel
-from soilsweep.kernels.numerics.rows import case_at, store_at
+from soilsweep.kernels.numerics.jit import IS_COMPILED
+
+is_plain = ContextVar("is_plain", default=not IS_COMPILED)
+
+
+@contextmanager
+def in_plain_python(wanted: bool) -> Iterator[None]:
+    token = is_plain.set(wanted or is_plain.get())
+    try:
+        yield
+    finally:
+        is_plain.reset(token)
 
 
 @dataclass(frozen=True)
@@ -23,16 +35,14 @@ class PlainRun:
         count = math.prod(shape)
         rows = {row: np.broadcast_to(values, shape).reshape(-1) for row, values in sources.items()}
         for kernel, own in self.kernels:
-            function = getattr(importlib.import_module(kernel.module), kernel.name)
-            inputs, outputs = (
-                tuple(rows[row] for row in own[: -kernel.outputs]),
-                tuple(np.empty((kernel.outputs, count))),
-            )
-            if hasattr(function, "tile_outputs"):
-                function(count, inputs, outputs)
-            else:
-                for index in range(count):
-                    store_at(outputs, index, function(*case_at(inputs, index)))
+            function = kernel.function.form(is_compiled=False)
+            inputs, outputs = tuple(rows[row] for row in own[: -kernel.outputs]), np.empty((kernel.outputs, count))
+            with np.errstate(all="ignore"):
+                if hasattr(kernel.function, "tile_outputs"):
+                    function(count, inputs, tuple(outputs))
+                else:
+                    for index in range(count):
+                        outputs[:, index] = function(*(row[index] for row in inputs))
             rows.update(zip(own[-kernel.outputs :], outputs, strict=True))
         for row, target in targets:
             target[...] = rows[row].reshape(shape)

@@ -2,32 +2,23 @@
 
 import functools
 import operator
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import count, groupby
 from typing import Any, Generic
 
 import numpy as np
 
-from soilsweep.graph.loops import loop_address
-from soilsweep.graph.nodes import Constant, Kernel, Key, Leaf, Node, NumpyCall, behind
-from soilsweep.graph.plain import PlainRun
-from soilsweep.graph.tiles import TileRun
-from soilsweep.kernels.numerics.jit import IS_COMPILED
-
-
-@dataclass(frozen=True)
-class _Step:
-    operation: Leaf | Constant | Kernel | NumpyCall
-    inputs: tuple[int, ...]
-    outputs: tuple[int, ...]
+from soilsweep.graph.fusion import LONG_JOB, fused
+from soilsweep.graph.nodes import Constant, Kernel, Key, Leaf, Node, NumpyCall, Step, behind
+from soilsweep.graph.plain import PlainRun, is_plain
 
 
 @dataclass(frozen=True)
 class _Stage:
     """Steps that span the same axes. `rows` maps the slots that they read or must keep to tile rows."""
 
-    run: TileRun | PlainRun | NumpyCall
+    run: Callable[..., None] | NumpyCall
     reads: tuple[int, ...]
     keeps: tuple[int, ...]
     rows: dict[int, int]
@@ -39,16 +30,16 @@ def _span(array: np.ndarray) -> int:
     return sum(1 << back for back, length in enumerate(reversed(array.shape)) if length != 1)
 
 
-def _in_order(outputs: list[Node]) -> tuple[list[_Step], dict[Node, int]]:
+def _in_order(outputs: list[Node]) -> tuple[list[Step], dict[Node, int]]:
     """The steps behind these nodes, equal ones merged, and the slot that holds each node's value."""
-    steps: dict[tuple[Any, ...], _Step] = {}
+    steps: dict[tuple[Any, ...], Step] = {}
     slots: dict[Node, int] = {}
     free_slot = 0
     for node in behind(outputs):
         key = (node.operation, tuple(slots[argument] for argument in node.arguments))
         if key not in steps:
             width = node.operation.outputs if isinstance(node.operation, Kernel | NumpyCall) else 1
-            steps[key] = _Step(*key, tuple(range(free_slot, free_slot + width)))
+            steps[key] = Step(*key, tuple(range(free_slot, free_slot + width)))
             free_slot += width
         slots[node] = steps[key].outputs[node.index]
     return list(steps.values()), slots
@@ -66,7 +57,7 @@ class Program(Generic[Key]):
             for step in self._steps
             if isinstance(step.operation, Constant)
         }
-        self._schedules: dict[tuple[int, ...], list[_Stage]] = {}
+        self._schedules: dict[tuple[Any, ...], list[_Stage]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         # Schedules hold addresses in this process.
@@ -77,18 +68,22 @@ class Program(Generic[Key]):
         return tuple(self._leaves)
 
     def __call__(
-        self, values: Mapping[str, Any], into: Mapping[Key, np.ndarray] | None = None
+        self, values: Mapping[str, Any], into: Mapping[Key, np.ndarray] | None = None, job: int = 0
     ) -> dict[Key, np.ndarray]:
-        """Each output with its own broadcast shape, unless `into` has an array (float64 or int8) for it."""
+        """Each output with its own broadcast shape, unless `into` has an array (float64 or int8) for it.
+
+        `job` is the number of cases in the whole of which this call is a block.
+        """
         arrays = {slot: np.require(values[name], np.float64, ["A", "E"]) for name, slot in self._leaves.items()}
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
         spans = tuple(map(_span, arrays.values()))
-        if spans not in self._schedules:
-            self._schedules[spans] = self._schedule(spans)
+        kind = (spans, job >= LONG_JOB, is_plain.get())
+        if kind not in self._schedules:
+            self._schedules[kind] = self._schedule(*kind)
         arrays |= self._constants
         into = into or {}
         results: dict[Key, np.ndarray] = {}
-        stages = self._schedules[spans]
+        stages = self._schedules[kind]
         read_later = {slot for stage in stages for slot in stage.reads}
         for stage in stages:
             own_shape = tuple(n if stage.span >> back & 1 else 1 for back, n in enumerate(shape[::-1]))[::-1]
@@ -119,7 +114,7 @@ class Program(Generic[Key]):
                 np.copyto(into[key], arrays[slot], casting="unsafe")
         return {key: into[key] if key in into else arrays[slot] for key, slot in self._outputs.items()}
 
-    def _schedule(self, leaf_spans: tuple[int, ...]) -> list[_Stage]:
+    def _schedule(self, leaf_spans: tuple[int, ...], is_long: bool, plain: bool) -> list[_Stage]:
         spans = dict(zip(self._leaves.values(), leaf_spans, strict=True)) | dict.fromkeys(self._constants, 0)
         steps = [step for step in self._steps if isinstance(step.operation, Kernel | NumpyCall)]
         ranked = []
@@ -131,13 +126,16 @@ class Program(Generic[Key]):
         groups = [(rank[1], [step for _, step in items]) for rank, items in groupby(ranked, lambda item: item[0])]
         stages: list[_Stage] = []
         needed = set(self._outputs.values())
+        widest, constants = max(spans.values(), default=0), {s: float(v) for s, v in self._constants.items()}
         for span, steps in reversed(groups):
-            stages.append(_stage(steps, span, needed))
+            if is_long and not plain and span == widest > 0 and isinstance(steps[0].operation, Kernel):
+                steps = fused(steps, needed, constants)
+            stages.append(_stage(steps, span, needed, plain))
             needed.update(stages[-1].reads)
         return stages[::-1]
 
 
-def _depths(steps: list[_Step]) -> list[int]:
+def _depths(steps: list[Step]) -> list[int]:
     """A NumPy call needs whole arrays, so it ends a run of kernels. A step's depth counts such breaks before it."""
     ready: dict[int, int] = {}
     depths = []
@@ -157,7 +155,7 @@ def _depths(steps: list[_Step]) -> list[int]:
     return depths
 
 
-def _rows(steps: list[_Step], reads: tuple[int, ...], needed: set[int]) -> dict[int, int]:
+def _rows(steps: list[Step], reads: tuple[int, ...], needed: set[int]) -> dict[int, int]:
     """A row for each slot. An intermediate value gives its row up after its last use, to spare the cache."""
     rows = {slot: row for row, slot in enumerate(reads)}
     last_use = {slot: step for step in steps for slot in step.inputs + step.outputs}
@@ -169,16 +167,17 @@ def _rows(steps: list[_Step], reads: tuple[int, ...], needed: set[int]) -> dict[
     return rows
 
 
-def _stage(steps: list[_Step], span: int, needed: set[int]) -> _Stage:
+def _stage(steps: list[Step], span: int, needed: set[int], plain: bool) -> _Stage:
     if isinstance(steps[0].operation, NumpyCall):
         return _Stage(steps[0].operation, steps[0].inputs, steps[0].outputs, {}, span)
     made = {slot for step in steps for slot in step.outputs}
     reads = tuple(dict.fromkeys(slot for step in steps for slot in step.inputs if slot not in made))
     rows = _rows(steps, reads, needed)
-    kernels = [
-        (s.operation, [rows[slot] for slot in s.inputs + s.outputs]) for s in steps if isinstance(s.operation, Kernel)
-    ]
-    if not IS_COMPILED:
+    kernels = [(step.operation, [rows[slot] for slot in step.inputs + step.outputs]) for step in steps]
+    if plain:
         return _Stage(PlainRun(kernels), reads, tuple(made & needed), rows, span)
+    from soilsweep.graph.loops import loop_address
+    from soilsweep.graph.tiles import TileRun
+
     loops = [(loop_address(kernel, len(own) - kernel.outputs), kernel.is_vectorised, own) for kernel, own in kernels]
     return _Stage(TileRun(loops), reads, tuple(made & needed), rows, span)

@@ -125,7 +125,8 @@ def _drive(total: int, loops: Any, scratch: Any, sources: Any, axes: Any, target
     the loops take, and `pointers` their addresses.
     """
     own, rows, pointers, operands = scratch[0], scratch[1], scratch[2], scratch[3]
-    share = -(-_LINES // len(loops))
+    # A lone loop reads its rows steadily, and the processor then fetches ahead by itself.
+    share = -(-_LINES // len(loops)) if len(loops) > 1 else 0
     for start in range(0, total, TILE):
         count = min(TILE, total - start)
         padded = -(-count // _VECTORS) * _VECTORS

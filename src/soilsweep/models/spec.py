@@ -64,7 +64,7 @@ class Input(Quantity):
     # The theories or the inputs without one of which it has no effect.
     serves: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def bounds(self) -> tuple[float, float]:
         """The least and the greatest valid float."""
         largest = math.inf if self.infinite else sys.float_info.max

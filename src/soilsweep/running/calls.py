@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from soilsweep.engine.arrays import ArrayModel
+from soilsweep.engine.arrays import ArrayModel, Outputs
 from soilsweep.engine.evaluator import count_flags
 from soilsweep.engine.threads import available_cores
 from soilsweep.errors import InputError, Place
@@ -25,6 +25,7 @@ from soilsweep.reading.units import to_project_units
 from soilsweep.running.arguments import as_variables, in_our_units
 from soilsweep.running.duration import check_call
 from soilsweep.running.plan import common_attrs, counted, option_coordinates
+from soilsweep.running.single_case import SingleCase, kind_of_call
 from soilsweep.storage.forces import with_one_unit
 from soilsweep.storage.memory import check_fits_memory
 from soilsweep.study.entry import Entry
@@ -33,7 +34,9 @@ from soilsweep.user_code.session import session
 from soilsweep.user_code.step import exception_messages
 
 # A larger array is sampled for unusual values, since a pass over all of it would cost as much as the model.
-_FULLY_CHECKED, _SAMPLED = 2**20, 2**14
+_FULLY_CHECKED, _SAMPLED = 2**20, 2**12
+_MOST_KINDS = 1000
+_single_cases: dict[Any, SingleCase] = {}
 
 
 def call_model(
@@ -44,6 +47,27 @@ def call_model(
     warn: Callable[[str], None],
 ) -> xr.Dataset:
     model = model_named(name)
+    kind = kind_of_call(model, arguments, outputs)
+    if kind in _single_cases and (result := _single_cases[kind](arguments, warn)) is not None:
+        return result
+    result, evaluate = _called(model, arguments, outputs, workers, warn)
+    setup = evaluate.setup
+    # Slow theories, and the user's own, need a session.
+    is_built_in = not any(theory.registered for theory in setup.theories.values())
+    if kind and is_built_in and limit_analysis.NAME not in setup.theories and len(_single_cases) < _MOST_KINDS:
+        _single_cases[kind] = SingleCase(
+            Outputs(setup, evaluate.names), model.status, setup.all_warnings(), result.copy(deep=True)
+        )
+    return result
+
+
+def _called(
+    model: Model,
+    arguments: Mapping[str, Any],
+    outputs: Sequence[str] | str | None,
+    workers: int | None,
+    warn: Callable[[str], None],
+) -> tuple[xr.Dataset, ArrayModel]:
     options, given, stated_units = _sorted_arguments(model, arguments)
     inputs, coords, positional = as_variables(given)
     quantities = model.input_by_name
@@ -54,7 +78,7 @@ def call_model(
     ]
     chosen = choose(model, options, model.theories)
     evaluate = prepared(
-        name,
+        model.name,
         tuple((option, chosen[option]) for option in options),
         tuple(sorted(inputs, key=lambda name: inputs[name].size)),
         frozenset(active),
@@ -98,7 +122,7 @@ def call_model(
             coords[name] = xr.Variable(variable.dims, variable.data, dict(with_one_unit(attrs[name])))
     for result in results.values():
         result.attrs = with_one_unit(result.attrs)
-    return xr.Dataset(results, coords, common_attrs([setup]))
+    return xr.Dataset(results, coords, common_attrs([setup])), evaluate
 
 
 @functools.lru_cache(maxsize=128)

@@ -18,6 +18,11 @@ def check_fits_memory(size: int, mend: str) -> None:
         raise InputError(f"the result needs {byte_text(size)}, which does not fit in memory", mend)
 
 
+def labelled(dims: tuple[Any, ...], values: Any, attrs: Mapping[str, Any]) -> xr.Variable:
+    """Without xarray's inspection of the values, which is slow and imports dask."""
+    return xr.Variable(dims, values, dict(attrs), fastpath=True)
+
+
 class MemorySink:
     shared = False
 
@@ -38,5 +43,5 @@ class MemorySink:
     def dataset(self, attrs: Mapping[str, Any]) -> xr.Dataset:
         data: dict[bool, dict[str, Any]] = {False: {}, True: {}}
         for name, variable in self._layout.variables.items():
-            data[variable.coordinate][name] = (variable.dims, self._arrays[name], dict(variable.attrs))
+            data[variable.coordinate][name] = labelled(variable.dims, self._arrays[name], variable.attrs)
         return xr.Dataset(data[False], data[True], dict(attrs))

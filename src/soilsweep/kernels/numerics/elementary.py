@@ -7,9 +7,6 @@ import math
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
 
 from soilsweep.kernels.numerics.jit import Pair, formula, machine_code
 
@@ -29,6 +26,8 @@ _EXPONENT_BIAS = 1023.0
 @machine_code(np.polynomial.polynomial.polyval)
 def polynomial(typing_context: Any, x: Any, coefficients: Any) -> Any:
     """Of a tuple of floats, constant term first. Horner's rule on the even and odd terms runs side by side."""
+    from numba import types
+    from numba.core import cgutils
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         def horner(at: Any, terms: list[Any]) -> Any:
@@ -45,11 +44,17 @@ def polynomial(typing_context: Any, x: Any, coefficients: Any) -> Any:
 
 @machine_code(lambda x: np.float64(x).view(np.int64))
 def _bits(typing_context: Any, x: Any) -> Any:
+    from llvmlite import ir
+    from numba import types
+
     return types.int64(types.float64), lambda _, builder, __, args: builder.bitcast(args[0], ir.IntType(64))
 
 
 @machine_code(lambda bits: np.int64(bits).view(np.float64))
 def _from_bits(typing_context: Any, bits: Any) -> Any:
+    from llvmlite import ir
+    from numba import types
+
     return types.float64(types.int64), lambda _, builder, __, args: builder.bitcast(args[0], ir.DoubleType())
 
 

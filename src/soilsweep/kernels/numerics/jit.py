@@ -3,19 +3,20 @@
 A kernel may be handed any float, NaN and infinity among them: bad cells are flagged afterwards, not
 filtered beforehand. It must then return, without raising, hanging or indexing outside an array.
 
-With NUMBA_DISABLE_JIT=1 every kernel runs as plain Python, for a debugger or for coverage.
+Each has a compiled form and a plain one, made when first needed, so numba is not imported until then. With
+NUMBA_DISABLE_JIT=1 every kernel runs as plain Python, for a debugger or for coverage.
 """
 
 import functools
 import inspect
 import math
+import os
+import threading
 from collections.abc import Callable, Sequence
-from types import SimpleNamespace
+from types import CellType, FunctionType, SimpleNamespace
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.extending import intrinsic
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -24,30 +25,64 @@ Triple = tuple[float, float, float]
 # A tuple of pointers, one per input or output of a tiled kernel, each to that value for every case.
 Rows = Any
 
-IS_COMPILED = not numba.config.DISABLE_JIT
+IS_COMPILED = os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0")
 # Full fastmath would assume away NaN and infinity, and let results depend on the vector width.
 OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy"}
 # Where compiled code gives NaN or infinity, Python's own floats and functions raise. NumPy's do not.
 _QUIET_MATH = SimpleNamespace(
     **vars(math) | {name: getattr(np, name) for name in ("sqrt", "log", "exp", "asin", "acos")}
 )
+_lock = threading.RLock()
 
 
-def _in_python(function: Any) -> Any:
-    if function.__globals__.get("math") is math:
-        function.__globals__["math"] = _QUIET_MATH
+def with_forms(function: Any, is_compiled: bool) -> FunctionType:
+    """A copy of the function that calls the compiled, or the plain, form of each kernel that it names."""
 
-    @functools.wraps(function)
-    def with_numpy_floats(*arguments: Any) -> Any:
+    def form(value: Any) -> Any:
+        if isinstance(value, KernelFunction):
+            return value.form(is_compiled)
+        return _QUIET_MATH if value is math and not is_compiled else value
+
+    code, known = function.__code__, function.__globals__
+    named = {name for own in (code, *filter(inspect.iscode, code.co_consts)) for name in own.co_names}
+    names = known | {name: form(known[name]) for name in named & known.keys()}
+    cells = tuple(CellType(form(cell.cell_contents)) for cell in function.__closure__ or ())
+    copy = FunctionType(code, names, function.__name__, function.__defaults__, cells)
+    copy.__module__, copy.__qualname__ = function.__module__, function.__qualname__
+    return copy
+
+
+class KernelFunction:
+    """`make` gives its compiled form if passed true, and else its plain one."""
+
+    def __init__(self, function: Any, make: Callable[[bool], Any]) -> None:
+        functools.update_wrapper(self, function)
+        self._make, self._forms = make, dict[bool, Any]()
+
+    def form(self, is_compiled: bool) -> Any:
+        with _lock:
+            if is_compiled not in self._forms:
+                self._forms[is_compiled] = self._make(is_compiled)
+            return self._forms[is_compiled]
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        if IS_COMPILED:
+            return self.form(True)(*arguments, **named)
         with np.errstate(all="ignore"):
-            return function(*(np.float64(value) if type(value) is float else value for value in arguments))
-
-    return with_numpy_floats
+            return self.form(False)(*arguments, **named)
 
 
 def _kernel(function: F, is_vectorised: bool = False, **options: Any) -> F:
-    kernel = numba.njit(**options, **OPTIONS)(function) if IS_COMPILED else _in_python(function)
-    kernel.input_names = tuple(inspect.signature(function).parameters)
+    def make(is_compiled: bool) -> Any:
+        own = with_forms(function, is_compiled)
+        if is_compiled:
+            import numba
+
+            return numba.njit(**options, **OPTIONS)(own)
+        return lambda *values, **named: own(*[np.float64(v) if type(v) is float else v for v in values], **named)
+
+    kernel: Any = KernelFunction(function, make)
+    kernel.input_names = function.__code__.co_varnames[: function.__code__.co_argcount]
     kernel.is_vectorised = is_vectorised
     kernel.returns = function.__annotations__.get("return")
     return cast(F, kernel)
@@ -90,4 +125,12 @@ def tiled(outputs: int, inputs: Sequence[str] = (), is_vectorised: bool = True) 
 
 def machine_code(meaning: Callable[..., Any], prefer_literal: bool = False) -> Callable[[Any], Any]:
     """Instructions that are generated directly. `meaning` is the same in Python, and serves without the compiler."""
-    return intrinsic(prefer_literal=prefer_literal) if IS_COMPILED else lambda generator: meaning
+
+    def make(generator: Any, is_compiled: bool) -> Any:
+        if not is_compiled:
+            return meaning
+        from numba.extending import intrinsic
+
+        return intrinsic(prefer_literal=prefer_literal)(generator)
+
+    return lambda generator: KernelFunction(generator, functools.partial(make, generator))

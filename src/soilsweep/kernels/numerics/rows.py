@@ -3,8 +3,6 @@
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.core import cgutils
 
 from soilsweep.kernels.numerics.jit import machine_code
 
@@ -15,6 +13,8 @@ LANES = 8
 @machine_code(lambda rows, index: tuple(row[index] for row in rows))
 def case_at(typing_context: Any, rows: Any, index: Any) -> Any:
     """The tuple `(row[index] for row in rows)`."""
+    from numba import types
+
     result = types.UniTuple(types.float64, len(rows))
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -33,6 +33,8 @@ def _store_in_python(rows: Any, index: int, values: Any) -> None:
 @machine_code(_store_in_python)
 def store_at(typing_context: Any, rows: Any, index: Any, values: Any) -> Any:
     """Write a kernel's result, a number or a tuple of them, at `index` of each row."""
+    from numba import types
+    from numba.core import cgutils
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         several = isinstance(values, types.BaseTuple)
@@ -51,6 +53,8 @@ def rows_of(typing_context: Any, table: Any, first: Any, count: Any) -> Any:
 
     The compiler then knows how far apart the rows lie, which it must to vectorise a loop that uses many.
     """
+    from numba import types
+
     result = types.UniTuple(types.CPointer(types.float64), count.literal_value)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -65,6 +69,9 @@ def rows_of(typing_context: Any, table: Any, first: Any, count: Any) -> Any:
 @machine_code(lambda count: tuple(np.empty((count, LANES))), prefer_literal=True)
 def scratch_rows(typing_context: Any, count: Any) -> Any:
     """A constant number of rows of `LANES` values, on the stack, where no other row can overlap them."""
+    from numba import types
+    from numba.core import cgutils
+
     result = types.UniTuple(types.CPointer(types.float64), count.literal_value)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -7,11 +7,13 @@ import math
 from typing import Any
 
 from soilsweep.kernels.numerics.elementary import clip
-from soilsweep.kernels.numerics.jit import Rows, formula, tiled
+from soilsweep.kernels.numerics.jit import Rows, formula, solver, tiled
 from soilsweep.kernels.numerics.rows import case_at
 
-# The last step is 2⁻²⁶ of the range, 2 × 10⁻⁶ degrees at most. Rounding hides anything finer.
-_RESOLUTION = 26
+# Steps are shares of the range, as powers of ½. Halving to 2⁻²⁶ leaves 2 × 10⁻⁶ degrees, and rounding hides less.
+_HALVED_TO, _RESOLUTION = 5, 26
+# Each parabola is fitted over about the distance by which the one before it can miss.
+_PARABOLAS = (2.0**-7, 2.0**-12, 2.0**-18)
 
 
 @formula
@@ -27,17 +29,40 @@ def from_search_scale(u: float) -> float:
     return u / (1 - abs(u))
 
 
+@formula
+def _towards_peak(left: float, middle: float, right: float) -> float:
+    """The top of the parabola through three values, in steps from the middle one. It is far uphill if there is none."""
+    bend = 2 * middle - left - right
+    return 0.5 * (right - left) / bend if bend > 0 else (1e9 if right > left else -1e9)
+
+
 def grid_search(name: str, profile: Any, coarse_halvings: int) -> Any:
     """A kernel, to be bound to `name` beside `profile`, that maximises `profile(u, *case)`.
 
+    It takes the best of a coarse grid, halves the step, and ends with parabolas. Where those do not settle, as on a
+    very sharp or a very flat peak, it goes on halving instead.
+
     Its inputs are the ends of the range in x, then the case. Its outputs are the maximum and its x,
-    then two scratch rows. An empty range gives −∞.
+    then four scratch rows. An empty range gives −∞.
     """
     intervals = 2**coarse_halvings
 
+    @solver
+    def halve(first: int, end: int, done: int, wanted: int, cases: Rows, outputs: Rows) -> None:
+        """Tries either side of the best plane, with half the step each time."""
+        best, at, low, high = outputs[:4]
+        for halving in range(done + 1, wanted + 1):
+            share = 1 / (1 << halving)
+            for i in range(first, end):
+                step, case, top, top_at = share * (high[i] - low[i]), case_at(cases, i), best[i], at[i]
+                left, right = max(top_at - step, low[i]), min(top_at + step, high[i])
+                on_left, on_right = profile(left, *case), profile(right, *case)
+                top, top_at = (on_left, left) if on_left > top else (top, top_at)
+                best[i], at[i] = (on_right, right) if on_right > top else (top, top_at)
+
     def search(count: int, inputs: Rows, outputs: Rows) -> None:
         cases = inputs[2:]
-        best, at, low, high = outputs
+        best, at, low, high, guess, moved = outputs
         for i in range(count):
             low[i], high[i] = to_search_scale(inputs[0][i]), to_search_scale(inputs[1][i])
             best[i], at[i] = -math.inf, low[i]
@@ -46,17 +71,26 @@ def grid_search(name: str, profile: Any, coarse_halvings: int) -> Any:
                 u = low[i] + (high[i] - low[i]) * (point / intervals)
                 value, top, top_at = profile(u, *case_at(cases, i)), best[i], at[i]
                 best[i], at[i] = (value, u) if value > top else (top, top_at)
-        share = 1 / intervals
-        for _ in range(_RESOLUTION - coarse_halvings):
-            share *= 0.5
+        halve(0, count, coarse_halvings, _HALVED_TO, cases, outputs)
+        for i in range(count):
+            guess[i] = at[i]
+        for share in _PARABOLAS:
             for i in range(count):
-                step, case, top, top_at = share * (high[i] - low[i]), case_at(cases, i), best[i], at[i]
-                left, right = max(top_at - step, low[i]), min(top_at + step, high[i])
-                on_left, on_right = profile(left, *case), profile(right, *case)
-                top, top_at = (on_left, left) if on_left > top else (top, top_at)
-                best[i], at[i] = (on_right, right) if on_right > top else (top, top_at)
+                step, case = share * (high[i] - low[i]), case_at(cases, i)
+                u = clip(guess[i], low[i] + step, high[i] - step)
+                peak = u + step * _towards_peak(profile(u - step, *case), profile(u, *case), profile(u + step, *case))
+                reach = (high[i] - low[i]) / (1 << _HALVED_TO)
+                peak = clip(clip(peak, at[i] - reach, at[i] + reach), low[i], high[i])
+                guess[i], moved[i] = peak, abs(peak - guess[i]) - step
+        for i in range(count):
+            value, top, top_at, u = profile(guess[i], *case_at(cases, i)), best[i], at[i], guess[i]
+            is_settled = (moved[i] <= 0) & (value >= top - 1e-14 * abs(top))
+            best[i], at[i], moved[i] = (value, u, 0.0) if is_settled else (top, top_at, high[i] - low[i])
+        for i in range(count):
+            if moved[i] > 0:
+                halve(i, i + 1, _HALVED_TO, _RESOLUTION, cases, outputs)
         for i in range(count):
             best[i], at[i] = best[i] if high[i] > low[i] else -math.inf, from_search_scale(at[i])
 
     search.__module__, search.__name__ = profile.__module__, name
-    return tiled(outputs=4, inputs=("low", "high", *profile.input_names[1:]))(search)
+    return tiled(outputs=6, inputs=("low", "high", *profile.input_names[1:]))(search)

@@ -38,20 +38,24 @@ def block_weight(
 
 
 @formula
+def across_reaction(x: float, mu: float, c: float, width: float, downward: float, sideways: float) -> float:
+    """The sum of the forces across the plane's reaction, which leans at φ, divided by cos θ cos φ."""
+    return downward * (x - mu) + sideways * (1 + mu * x) - c * width * (1 + x * x)
+
+
+@formula
 def driving_force(
     x: float, mu: float, c: float, width: float, weight: float, submerged: float, adhesion: float, kh: float, kv: float
 ) -> float:
     """What pushes a block along its plane, less the cohesion that holds it.
 
-        [(1 − kv) W′ − adhesion] (x − μ) + kh W (1 + μx) − c width (1 + x²)
-
-    This is the sum of the forces across the plane's reaction, which leans at φ, divided by cos θ cos φ.
+    [(1 − kv) W′ − adhesion] (x − μ) + kh W (1 + μx) − c width (1 + x²)
     """
     # Pore water moves with the soil, so it has inertia although buoyancy cancels its weight.
     downward = (1 - kv) * (weight - WATER_UNIT_WEIGHT * submerged) - adhesion
     # On a plane flatter than φ, a block that hangs on the wall would otherwise appear to push on it.
     downward = max(downward, 0.0) if x < mu else downward
-    return downward * (x - mu) + kh * weight * (1 + mu * x) - c * width * (1 + x * x)
+    return across_reaction(x, mu, c, width, downward, kh * weight)
 
 
 @formula
@@ -79,7 +83,7 @@ def loaded_thrust(
     """
     x = from_search_scale(u)
     width = block_width(x, rise, intact, b0)
-    submerged = submerged_area(x, rise, width, H, water_depth)
+    submerged = submerged_area(x, rise, width, H, water_depth) if water_depth < math.inf else 0.0
     weight = block_weight(x, rise, width, H, surcharge, gamma, gamma_sat, submerged)
     return driving_force(x, mu, c, width, weight, submerged, cw * intact, kh, kv) / (P * x + Q)
 

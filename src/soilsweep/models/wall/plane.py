@@ -3,10 +3,10 @@
 import math
 
 from soilsweep.errors import InputError
-from soilsweep.graph import Operand, apply, apply_many, as_node
+from soilsweep.graph import Node, Operand, apply, apply_many, as_node
 from soilsweep.kernels.numerics.arithmetic import product, quotient
 from soilsweep.kernels.numerics.elementary import tan
-from soilsweep.kernels.wall import loaded_wedge, wedge
+from soilsweep.kernels.wall import dry_wedge, loaded_wedge, wedge
 from soilsweep.models.wall.battered import battered_plane, has_closed_form
 from soilsweep.models.wall.thrust import NO_PEAK, Thrust, Wall
 
@@ -35,6 +35,17 @@ def plain_plane(wall: Wall, analytic: bool, published: bool = False, strengths: 
     return Thrust(force, wall.delta, theta, mechanism, Ka, on_trial_plane=trial, meets_far_face=narrow)
 
 
+def _loaded_peak(wall: Wall, case: dict[str, Operand], low: Node, high: Operand, is_triangle: bool) -> tuple[Node, ...]:
+    active = wall.wiring.active
+    # Water, or an earthquake on a block that hangs on the wall, can give a second peak.
+    if "water_depth" in active or {"kh", "cw"} <= active:
+        return apply_many(loaded_wedge.loaded_peak, low=low, high=high, **case)[:2]
+    dry = {name: value for name, value in case.items() if name not in ("gamma_sat", "water_depth")}
+    if wall.is_upper_part:
+        return apply_many(dry_wedge.dry_closed_form, low=low, high=high, is_triangle=is_triangle, **dry)
+    return apply_many(dry_wedge.dry_peak, low=low, high=high, **dry)[:2]
+
+
 def _loaded_plane(wall: Wall) -> Thrust:
     wiring = wall.wiring
     mu, P, Q = apply_many(wedge.wall_friction, wiring["phi"], wall.delta)
@@ -43,10 +54,8 @@ def _loaded_plane(wall: Wall) -> Thrust:
     case = {"mu": mu, "P": P, "Q": Q, "cw": wall.cw, "H": wall.H, "intact": intact, "b0": b0, "rise": rise}
     case |= wiring.named("c", "surcharge", "kh", "kv") | wall.ground
     last_trapezoid, first_triangle = apply_many(loaded_wedge.loaded_kink, flattest, rise, intact, b0)
-    on_triangle = apply_many(loaded_wedge.loaded_peak, low=first_triangle, high=math.inf, **case)[:2]
-    on_trapezoid = NO_PEAK
-    if wall.b0:
-        on_trapezoid = apply_many(loaded_wedge.loaded_peak, low=flattest, high=last_trapezoid, **case)[:2]
+    on_triangle = _loaded_peak(wall, case, first_triangle, math.inf, is_triangle=True)
+    on_trapezoid = _loaded_peak(wall, case, flattest, last_trapezoid, is_triangle=False) if wall.b0 else NO_PEAK
     force, theta, mechanism = apply_many(wedge.governing, *on_triangle, *on_trapezoid, wall.fluid_thrust)
     longer, shorter = (
         apply(loaded_wedge.loaded_thrust, u, **case) for u in apply_many(loaded_wedge.beside_the_fill, rise)

@@ -25,6 +25,8 @@ class Wall:
     cw: Node
     b0: Node | None
     sense: float = ACTIVE
+    # Only its thrust is wanted, for the height of the whole wall's.
+    is_upper_part: bool = False
 
     @classmethod
     def of(cls, wiring: Wiring, sense: float = ACTIVE) -> "Wall":
@@ -35,7 +37,7 @@ class Wall:
         """The upper part of this wall."""
         narrows = self.b0 and self.battered
         b0 = apply(battered_wedge.width_at_toe, self.b0 or 0.0, self.H, depth, self.lean) if narrows else self.b0
-        return replace(self, H=depth, b0=b0)
+        return replace(self, H=depth, b0=b0, is_upper_part=True)
 
     def signed(self, value: Node) -> Node:
         """Friction, cohesion and the earthquake act the other way in the passive case."""
