@@ -125,8 +125,9 @@ def test_help_imports_nothing_slow():
 def test_kernels_compile_once_with_a_message_and_run_where_they_cannot_be_kept(tmp_path, monkeypatch):
     def calc(folder):
         monkeypatch.setenv("SOILSWEEP_CACHE_DIR", str(folder))
-        out, errors = start("calc", "bearing", "theory=prandtl", "phi=0").communicate()
-        assert "5.14159" in out
+        (tmp_path / "s.yaml").write_text("models: {bearing: {theory: prandtl}}\nparameters: {phi: 0}")
+        out, errors = start("run", "s.yaml", cwd=tmp_path).communicate()
+        assert "5.142" in out
         return errors
 
     assert "Compiling" in calc(tmp_path) and calc(tmp_path) == ""

@@ -1,15 +1,30 @@
 """A block of designs: the values that are certain there, and the joint distribution of the rest."""
 
+import functools
+import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from soilsweep.analysis.copula import cholesky_factor
 from soilsweep.analysis.marginals import Marginal, fit
 from soilsweep.errors import InputError
+from soilsweep.graph import Program, apply, leaf
+from soilsweep.kernels.numerics import normal
 from soilsweep.study.sections import Correlation
 from soilsweep.study.space import Space
+
+_KERNELS: dict[str, Any] = {"normal": normal.normal_value, "lognormal": normal.lognormal_value}
+
+
+@functools.lru_cache(maxsize=64)
+def _program(families: tuple[tuple[str, str], ...]) -> Program[str]:
+    """Its inputs are numbered, through the operands of each variable in turn."""
+    leaves = map(leaf, map(str, itertools.count()))
+    kernels = {name: _KERNELS[family] for name, family in families}
+    return Program({name: apply(own, *itertools.islice(leaves, len(own.input_names))) for name, own in kernels.items()})
 
 
 @dataclass(frozen=True)
@@ -53,15 +68,22 @@ class Designs:
         """Like `take`, but with the rows as the only axis, for points whose last axis is the design."""
         return self._map(lambda array: array[:, 0].take(rows))
 
-    def random_at(self, u: np.ndarray) -> dict[str, np.ndarray]:
-        """The random variables at the independent standard normals `u`, whose first axis is the variable."""
-        values = {}
+    def random_at(self, u: np.ndarray, are_many: bool = False) -> dict[str, np.ndarray]:
+        """The random variables at the independent standard normals `u`, whose first axis is the variable.
+
+        If they `are_many`, the common families take one compiled pass, whose last digit may differ.
+        """
+        values, families, operands = {}, [], list[np.ndarray]()
         for i, (name, marginal) in enumerate(self.marginals.items()):
             z = u[i]
             if self.cholesky is not None and self.cholesky[i, :i].any():
                 z = sum(self.cholesky[i, j] * u[j] for j in range(i + 1))
-            values[name] = marginal.at(z)
-        return values
+            if are_many and marginal.family in _KERNELS and marginal.is_whole:
+                families.append((name, marginal.family))
+                operands += (z, *marginal.parameters, marginal.low, marginal.high)
+            else:
+                values[name] = marginal.at(z)
+        return values | _program(tuple(families))({str(k): v for k, v in enumerate(operands)}) if families else values
 
-    def at(self, u: np.ndarray) -> dict[str, np.ndarray]:
-        return {**self.values, **self.random_at(u)}
+    def at(self, u: np.ndarray, are_many: bool = False) -> dict[str, np.ndarray]:
+        return {**self.values, **self.random_at(u, are_many)}

@@ -1,5 +1,6 @@
 """One random variable, fitted to what an engineer gives and reached from a standard normal."""
 
+import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -135,6 +136,11 @@ class Marginal:
     @property
     def is_certain(self) -> np.ndarray:
         return np.asarray(self.low == self.high)
+
+    @functools.cached_property
+    def is_whole(self) -> bool:
+        """Whether next to nothing is cut off, at any design."""
+        return bool(np.all(self.below + self.above < NEGLIGIBLE))
 
     def map(self, change: Callable[[np.ndarray], np.ndarray]) -> "Marginal":
         cuts = {name: change(getattr(self, name)) for name in ("low", "high", "below", "above", "invalid")}

@@ -41,9 +41,11 @@ class Response:
         shape: tuple[int, ...],
         counts: Counter[str] | None = None,
         things: str = "samples",
+        job: int = 0,
     ) -> list[np.ndarray]:
         """Each value, broadcast to `shape`. Flagged evaluations are added to `counts`."""
-        results = self._program(values, {name: np.empty(shape, np.int8) for name in (*self._statuses, *self._cautions)})
+        flags = {name: np.empty(shape, np.int8) for name in (*self._statuses, *self._cautions)}
+        results = self._program(values, flags, job)
         if counts is not None:
             for status in self._statuses:
                 counts.update(count_flags(status, results[status], things))

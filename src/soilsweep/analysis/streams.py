@@ -1,14 +1,21 @@
 """Standard normal samples that depend on a seed and their own index alone, whoever asks for them."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import special
 
 from soilsweep.graph import Program, apply_many, leaf
+from soilsweep.kernels.numerics.jit import IS_COMPILED
 from soilsweep.kernels.numerics.normal import box_muller
+from soilsweep.kernels.numerics.sfc64 import fill_side_by_side
 
 # Samples that share one generator. Changing it would change the result of every seed.
 CHUNK = 2**14
 MAX_SOBOL = 2**32
+_SIDE_BY_SIDE = 8
+# Few enough that Python's share stays small, and enough to fit the cache.
+_PIECES = 2
 _NORMALS = Program(dict(enumerate(apply_many(box_muller, leaf("first"), leaf("second")))))
 
 
@@ -30,6 +37,22 @@ class Stream:
         for k, chunk in enumerate(chunks):
             self._fill(chunk, samples[:, k * CHUNK : (k + 1) * CHUNK])
         return samples[:, start % CHUNK :][:, : stop - start]
+
+    def in_any_order(self, start: int, stop: int) -> Iterator[np.ndarray]:
+        """The same samples in a few arrays, for a count. Whole chunks are then drawn side by side."""
+        chunks = range(-(-start // CHUNK), stop // CHUNK)
+        if len(chunks) < _SIDE_BY_SIDE or start % CHUNK or not IS_COMPILED:
+            yield self.normals(start, stop)
+            return
+        from soilsweep.graph.cache import compiled_once
+
+        states = [self._generator(0, chunk).bit_generator.state["state"]["state"] for chunk in chunks]
+        uniforms = np.empty((self.variables * CHUNK, len(chunks)))
+        compiled_once(fill_side_by_side, "void(uint64[:, ::1], float64[:, ::1])")(np.transpose(states).copy(), uniforms)
+        for first, second in np.array_split(uniforms.reshape(2, self.variables, -1), _PIECES, axis=-1):
+            yield from _NORMALS({"first": first, "second": second}).values()
+        if stop % CHUNK:
+            yield self.normals(chunks.stop * CHUNK, stop)
 
     def _generator(self, *key: int) -> np.random.Generator:
         return generator(self.seed, *key)

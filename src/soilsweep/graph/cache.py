@@ -8,7 +8,7 @@ import functools
 import logging
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -67,3 +67,10 @@ def compiling() -> Iterator[bool]:
             yield folder is not None
         finally:
             numba.config.CACHE_DIR = users_folder
+
+
+@functools.cache
+def compiled_once(function: Callable[..., Any], signature: str) -> Any:
+    """For a function of arrays, in `kernels` or `graph`, that is no step of a graph."""
+    with compiling() as cache:
+        return numba.njit(signature, nogil=True, cache=cache)(function)

@@ -25,9 +25,21 @@ class _Stage:
     span: int
 
 
-def _span(array: np.ndarray) -> int:
-    """One bit for each axis, counted from the last, along which the array varies."""
-    return sum(1 << back for back, length in enumerate(reversed(array.shape)) if length != 1)
+@functools.lru_cache(maxsize=1024)
+def _spans(shapes: tuple[tuple[int, ...], ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """Their broadcast shape; and for each, one bit for every axis, counted from the last, along which it varies."""
+    spans = tuple(sum(1 << back for back, length in enumerate(reversed(shape)) if length != 1) for shape in shapes)
+    return np.broadcast_shapes(*shapes), spans
+
+
+@functools.lru_cache(maxsize=1024)
+def _shape_of(span: int, shape: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(length if span >> back & 1 else 1 for back, length in enumerate(shape[::-1]))[::-1]
+
+
+def _as_floats(values: Any) -> np.ndarray:
+    array = np.asarray(values, np.float64)
+    return array if array.flags.aligned else array.copy()
 
 
 def _in_order(outputs: list[Node]) -> tuple[list[Step], dict[Node, int]]:
@@ -74,9 +86,8 @@ class Program(Generic[Key]):
 
         `job` is the number of cases in the whole of which this call is a block.
         """
-        arrays = {slot: np.require(values[name], np.float64, ["A", "E"]) for name, slot in self._leaves.items()}
-        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
-        spans = tuple(map(_span, arrays.values()))
+        arrays = {slot: _as_floats(values[name]) for name, slot in self._leaves.items()}
+        shape, spans = _spans(tuple([array.shape for array in arrays.values()]))
         kind = (spans, job >= LONG_JOB, is_plain.get())
         if kind not in self._schedules:
             self._schedules[kind] = self._schedule(*kind)
@@ -86,12 +97,12 @@ class Program(Generic[Key]):
         stages = self._schedules[kind]
         read_later = {slot for stage in stages for slot in stage.reads}
         for stage in stages:
-            own_shape = tuple(n if stage.span >> back & 1 else 1 for back, n in enumerate(shape[::-1]))[::-1]
+            own_shape = _shape_of(stage.span, shape)
             if isinstance(stage.run, NumpyCall):
                 with np.errstate(all="ignore"):
                     returned = stage.run.function(*(arrays[slot] for slot in stage.reads))
                 for slot, value in zip(stage.keeps, returned if stage.run.outputs > 1 else [returned], strict=True):
-                    value = np.require(value, np.float64, ["A", "E"])
+                    value = _as_floats(value)
                     arrays[slot] = value if value.shape == own_shape else np.broadcast_to(value, own_shape)
                 continue
             direct = {

@@ -168,13 +168,18 @@ def _driver() -> Any:
         return numba.njit(signature, nogil=True, cache=cache, _nrt=False)(_drive)
 
 
-def _merged_axes(array: np.ndarray, shape: tuple[int, ...]) -> list[list[int]]:
-    """The array's axes as broadcast to `shape`, innermost first, merged so that runs are long."""
+@functools.lru_cache(maxsize=4096)
+def _axes_table(layouts: tuple[tuple[tuple[int, ...], tuple[int, ...]], ...], shape: tuple[int, ...]) -> np.ndarray:
+    return np.array([_merged_axes(*layout, shape) for layout in layouts], np.intp)
+
+
+def _merged_axes(lengths: tuple[int, ...], strides: tuple[int, ...], shape: tuple[int, ...]) -> list[list[int]]:
+    """An array's axes as broadcast to `shape`, innermost first, merged so that runs are long."""
     axes: list[list[int]] = []
     for back, length in enumerate(reversed(shape), start=1):
         if length == 1:
             continue
-        stride = array.strides[-back] // 8 if back <= array.ndim and array.shape[-back] > 1 else 0
+        stride = strides[-back] // 8 if back <= len(lengths) and lengths[-back] > 1 else 0
         if axes and stride == axes[-1][0] * axes[-1][1]:
             axes[-1][0] *= length
         else:
@@ -206,6 +211,6 @@ class TileRun:
             self._loops,
             scratch,
             np.array([(row, array.ctypes.data, 0, 0) for row, array in sources.items()], np.intp),
-            np.array([_merged_axes(array, shape) for array in sources.values()], np.intp),
+            _axes_table(tuple([(array.shape, array.strides) for array in sources.values()]), shape).copy(),
             np.array([(row, array.ctypes.data, array.itemsize == 1) for row, array in targets], np.intp),
         )

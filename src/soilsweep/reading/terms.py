@@ -1,5 +1,6 @@
 """The names that a study can use, and the words by which people mean them."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -23,6 +24,14 @@ def phrases(listed: str) -> frozenset[Phrase]:
     return frozenset(filter(None, (frozenset(words_of(phrase)) for phrase in listed.split(","))))
 
 
+@functools.lru_cache(maxsize=64)
+def _cuts(words: tuple[str, ...]) -> list[tuple[str, tuple[Phrase, Phrase]]]:
+    """Each word or two that may be a symbol, and the rest: as it is, and without Chinese fillers."""
+    cuts = [(words, ""), (words[1:], "".join(words[:1]))]
+    cuts += [(words[:-count], "".join(words[-count:])) for count in (1, 2)]
+    return [(symbol, (frozenset(rest), frozenset(_CHINESE_FILLERS.sub("", w) for w in rest))) for rest, symbol in cuts]
+
+
 @dataclass(frozen=True)
 class Term:
     """A name of the user's own has no more than a unit, and that only if the study implies one."""
@@ -41,12 +50,9 @@ class Term:
     def is_called(self, words: list[str], doubtfully: bool = False) -> bool:
         """Whether the words are one of its names, with or without its symbol before or after."""
         known = self.doubtful if doubtfully else self.names
-        cuts = [(words, ""), (words[1:], "".join(words[:1]))]
-        cuts += [(words[:-count], "".join(words[-count:])) for count in (1, 2)]
         return any(
-            (not symbol or symbol in self.symbols)
-            and (frozenset(rest) in known or frozenset(_CHINESE_FILLERS.sub("", word) for word in rest) in known)
-            for rest, symbol in cuts
+            (not symbol or symbol in self.symbols) and not known.isdisjoint(readings)
+            for symbol, readings in _cuts(tuple(words))
         )
 
 

@@ -49,11 +49,13 @@ def read_text(path: Path, encoding: str | None = None, max_bytes: int | None = N
         raise not_text
     else:
         text, notes = _decode_unmarked(data, path)
-    if any(control in text for control in _CONTROLS):
+    if (marked or encoding or b"\0" in data) and any(control in text for control in _CONTROLS):
         raise not_text
     # Ctrl-Z ends files from old Windows programs; \r\r\n comes from translating line ends twice.
     text = text.lstrip("\ufeff").removesuffix("\x1a")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), notes
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, notes
 
 
 def read_bytes(path: Path, max_bytes: int | None = None) -> bytes:

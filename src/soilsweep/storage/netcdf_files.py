@@ -16,7 +16,7 @@ from soilsweep.storage.atomic import behind_links
 from soilsweep.system import LONGEST_WINDOWS_PATH
 
 Mode = Literal["r", "r+", "w"]
-_MOST_BYTES_KEPT = 2**28
+_MOST_BYTES_KEPT, _MOST_LABELS_READ = 2**28, 10**5
 
 
 def open_netcdf(path: Path, mode: Mode) -> netCDF4.Dataset:
@@ -60,6 +60,15 @@ class _Source:
         return open_netcdf(self.path, mode)
 
 
+class _Store(NetCDF4DataStore):
+    def open_store_variable(self, name: str, var: Any) -> xr.Variable:
+        variable: xr.Variable = super().open_store_variable(name, var)
+        # xarray would read a long column of labels at once, to give them all one width.
+        if variable.encoding.get("dtype") is str and variable.size > _MOST_LABELS_READ:
+            del variable.encoding["dtype"]
+        return variable
+
+
 _open: weakref.WeakKeyDictionary[CachingFileManager, _Source] = weakref.WeakKeyDictionary()
 
 
@@ -68,7 +77,7 @@ def lazy_netcdf(path: Path) -> xr.Dataset:
     opener: Any = source
     manager: Any = CachingFileManager(opener, mode="r", lock=NETCDF4_PYTHON_LOCK)
     _open[manager] = source
-    store = NetCDF4DataStore(manager, mode="r")
+    store = _Store(manager, mode="r")
     dataset = xr.open_dataset(store, engine="store", create_default_indexes=False, cache=False)
     dataset.encoding["source"] = str(source.path)
     return dataset

@@ -94,6 +94,7 @@ def _unpacked(stored: Mapping[str, Any], file: str) -> Table:
         units=dict(units),
         written_units=dict(written_units),
         columns={
-            name: Column(file, index, title, cells, lines) for name, (index, title, cells) in stored["columns"].items()
+            name: Column(file, index, title, cells, np.array(lines))
+            for name, (index, title, cells) in stored["columns"].items()
         },
     )

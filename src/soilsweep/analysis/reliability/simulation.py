@@ -1,6 +1,7 @@
 """What the sampled methods share, and plain Monte Carlo."""
 
 import functools
+import itertools
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -85,12 +86,12 @@ class MonteCarlo(Sampled):
         shape, (start, stop) = shape_of(self.blocks[group]), self.span(step)
         designs, counts = self.grid.designs(self.blocks[group]), Counter[str]()
         failures = np.zeros((len(self.grid.responses), math.prod(shape)), np.int64)
-        batch = CHUNK * max(8 // math.prod(shape), 1)
-        for first in range(start, stop, batch):
-            u = self.stream.normals(first, min(first + batch, stop))
-            values = designs.at(u)
+        batch = CHUNK * max(min(32, 256 // max(self.stream.variables, 1)) // math.prod(shape), 1)
+        batches = (self.stream.in_any_order(first, min(first + batch, stop)) for first in range(start, stop, batch))
+        for u in itertools.chain.from_iterable(batches):
+            values = designs.at(u, are_many=True)
             for row, response in zip(failures, self.grid.responses, strict=True):
-                failed = _failed(response(values, (*shape, u.shape[1]), counts), counts)
+                failed = _failed(response(values, (*shape, u.shape[1]), counts, job=self.cases), counts)
                 row += [np.count_nonzero(design) for design in failed.reshape(len(row), -1)]
         totals = {"samples": np.full_like(failures, stop - start), "sum": failures, "squares": failures}
         return Part(totals=totals, counts=counts)

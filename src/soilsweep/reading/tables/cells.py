@@ -2,12 +2,14 @@
 
 import math
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from soilsweep.errors import InputError
 from soilsweep.reading.characters import plain
+from soilsweep.reading.tables.bulk import LongCells, are_numbers, as_list
 from soilsweep.reading.tables.grid import Cell, Column, Formatted, cell_text
 from soilsweep.reading.units import conversion_factor, is_unit, project_unit
 
@@ -32,7 +34,8 @@ def find_decimal_mark(columns: list[Column], separator: str) -> str | None:
     """The mark shown by the first number that can be read only one way, if there is any sign of it."""
     doubts: dict[str, tuple[Column, int, str]] = {}
     for column in columns:
-        for row, cell in enumerate(column.cells):
+        cells = column.cells
+        for row, cell in cells.without_whole_numbers() if isinstance(cells, LongCells) else enumerate(cells):
             if not isinstance(cell, str) or (cell.isascii() and "." not in cell and "," not in cell):
                 continue
             match = _NUMBER_AND_UNIT.fullmatch(plain(cell))
@@ -99,9 +102,12 @@ def read_labels(column: Column, mark: str | None, separator: str) -> tuple[np.nd
 
 def _label_values(column: Column, mark: str | None, separator: str) -> np.ndarray:
     """Numbers if nothing is lost by that, and otherwise text. `mark` is None if no input shows it."""
-    if set(map(type, column.cells)) <= {int, float}:
-        return np.array(column.cells, dtype=np.float64)
-    texts = list(map(cell_text, column.cells))
+    cells = as_list(column.cells)
+    kinds = set(map(type, cells))
+    if kinds <= {int, float}:
+        return np.array(cells, dtype=np.float64)
+    is_ascii = kinds == {str} and all(map(str.isascii, cells))
+    texts = list(map(str.strip if is_ascii else cell_text, cells))
     joined = "\n".join(texts)
     if not re.search(r"[^0-9.,eE+\-\ninf']", joined):
         values = _label_numbers(texts, joined, mark)
@@ -137,8 +143,17 @@ def _label_numbers(texts: list[str], joined: str, mark: str | None) -> np.ndarra
     return values if len(np.unique(values)) == len(set(texts)) else None
 
 
-def _plain_numbers(cells: list[Cell], mark: str) -> np.ndarray | None:
+def _plain_numbers(cells: Sequence[Cell], mark: str) -> np.ndarray | None:
     """The quick way, for a column with nothing but ordinary numbers."""
+    if (
+        isinstance(cells, LongCells)
+        and are_numbers(cells.middle)
+        and (cells.mark == mark or cells.middle.dtype.kind == "i")
+    ):
+        ends = _plain_numbers(cells.head + cells.tail, mark)
+        if ends is not None:
+            return np.concatenate([ends[: len(cells.head)], cells.middle, ends[len(cells.head) :]])
+    cells = as_list(cells)
     kinds = set(map(type, cells))
     if kinds <= {int, float}:
         return np.array(cells, dtype=np.float64)

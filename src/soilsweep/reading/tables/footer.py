@@ -37,7 +37,7 @@ def summary_label(cell: Cell) -> str:
     return match[1] if match else ""
 
 
-def footer_start(rows: list[Row], inputs: list[int], column: Callable[[int], list[Cell]], has_earlier: bool) -> int:
+def footer_start(rows: list[Row], inputs: list[int], column: Callable[[int], Sequence[Cell]], has_earlier: bool) -> int:
     """How many of a table's last `rows` are cases. `column` gives the cells of the cases before those rows."""
     start = len(rows)
     for position in range(len(rows) - 1, -1 if has_earlier else 0, -1) if inputs else ():
@@ -86,7 +86,7 @@ def _is_note(cells: list[Cell], inputs: list[int], after_gap: bool) -> bool:
 
 
 def _is_summary(
-    cells: list[Cell], above: list[list[Cell]], inputs: list[int], column: Callable[[int], list[Cell]]
+    cells: list[Cell], above: list[list[Cell]], inputs: list[int], column: Callable[[int], Sequence[Cell]]
 ) -> bool:
     label, labels = _label(cells), list(map(_label, above))
     statistic = next((function for pattern, function in _CHECKED.items() if pattern.fullmatch(label)), None)

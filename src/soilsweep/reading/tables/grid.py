@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from soilsweep.errors import InputError, Place
 from soilsweep.reading.characters import plain
@@ -42,15 +44,15 @@ class Column:
     file: str
     index: int
     title: str
-    cells: list[Cell]
-    lines: list[int]
+    cells: Sequence[Cell]
+    lines: np.ndarray
 
     def place(self, line: int) -> Place:
         title = f" ({self.title})" if self.title else ""
         return Place(self.file, line, f"column {column_letters(self.index)}{title}")
 
     def error(self, row: int, cause: str, mend: str) -> InputError:
-        return InputError(cause, mend, self.place(self.lines[row]))
+        return InputError(cause, mend, self.place(int(self.lines[row])))
 
     @contextmanager
     def blamed(self, line: int) -> Iterator[None]:
@@ -78,7 +80,7 @@ def starts_as_number(text: str) -> bool:
     return bool(re.match(r"[+-]?(?:[.,]?\d|inf\b|∞)", text, re.IGNORECASE))
 
 
-def is_blank(cells: list[Cell]) -> bool:
+def is_blank(cells: Sequence[Cell]) -> bool:
     for cell in cells:  # noqa: SIM110 (runs once a row, and a generator is several times slower)
         if not isinstance(cell, str) or plain(cell):
             return False

@@ -1,5 +1,6 @@
 """The name and the unit in one cell of a header."""
 
+import functools
 import re
 from dataclasses import dataclass, replace
 
@@ -98,6 +99,7 @@ def _inputs(text: str, terms: Terms) -> tuple[str, ...]:
     return tuple(name for name in terms.by_name if _loose(name) in spellings)
 
 
+@functools.lru_cache(maxsize=1024)
 def _loose(name: str) -> str:
     """Without letter case, spaces, the prime of an effective parameter, or the # of a commented header."""
     return re.sub(r"[ _-]", "", ascii_name(name.lstrip("#").rstrip("'"))).casefold()

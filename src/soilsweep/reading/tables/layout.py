@@ -2,12 +2,16 @@
 
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 
+import numpy as np
+
 from soilsweep.errors import InputError, Place
 from soilsweep.reading.tables import grid
+from soilsweep.reading.tables.bulk import Bulk, LongCells
+from soilsweep.reading.tables.delimited import Rows
 from soilsweep.reading.tables.footer import LONGEST_FOOTER, footer_start
 from soilsweep.reading.tables.grid import Cell, Column, Fault, Row, cell_text, is_blank, row_text
 from soilsweep.reading.tables.headers import SEARCHED_ROWS, find_header, no_header, read_header
@@ -25,8 +29,9 @@ class Layout:
     skipped: list[Row]
 
 
-def split_columns(rows: Iterator[Row], file: str, terms: Terms, separator: str, notes: list[str]) -> Layout:
+def split_columns(source: Iterator[Row] | Rows, file: str, terms: Terms, separator: str, notes: list[str]) -> Layout:
     """`separator` is empty for a workbook."""
+    rows = source.head if isinstance(source, Rows) else source
     top = list(islice(rows, SEARCHED_ROWS + 2))
     if not top:
         raise InputError("the table is empty", "Put a header in it, and one row for each case.")
@@ -41,13 +46,15 @@ def split_columns(rows: Iterator[Row], file: str, terms: Terms, separator: str, 
     _note_skipped(titles, "above the header", notes)
     notes += header_notes
     cases = _Cases(headings, file, separator, notes)
-    footer = cases.gather(chain(top[header_rows.stop :], rows))
+    rows = chain(top[header_rows.stop :], rows)
+    footer = cases.gather(cases.past_bulk(rows, source) if isinstance(source, Rows) and source.bulk else rows)
     _note_skipped(cases.comments, "as comments", notes)
     _note_skipped(footer, "under the table", notes)
     if not cases.lines:
         raise InputError("there are no rows under the header", "Add one row for each case.", Place(file, header_line))
+    lines = cases.all_lines()
     columns = [
-        (heading, Column(file, index, heading.title, cases.column(index), cases.lines))
+        (heading, Column(file, index, heading.title, cases.column(index), lines))
         for index, heading in enumerate(settle(headings))
     ]
     columns = [pair for pair in columns if pair[0].title or not is_blank(pair[1].cells)]
@@ -67,9 +74,36 @@ class _Cases:
         # A decimal comma splits a number in two. That can only go unseen if the last cell may be empty.
         self._may_shift = separator == "," and not headings[self._named - 1].inputs
         self._first_length = 0
+        # Any bulk, with its columns, their decimal mark, and the number of cases before it.
+        self._middle: tuple[Bulk, list[np.ndarray], str, int] | None = None
 
-    def column(self, index: int) -> list[Cell]:
-        return self.cells[index :: self._width]
+    def column(self, index: int) -> Sequence[Cell]:
+        cells = self.cells[index :: self._width]
+        if not self._middle:
+            return cells
+        bulk, columns, mark, before = self._middle
+        return LongCells(cells[:before], bulk, index, columns[index], mark, cells[before:])
+
+    def all_lines(self) -> np.ndarray:
+        if not self._middle:
+            return np.array(self.lines, np.int64)
+        bulk, *_, before = self._middle
+        middle = bulk.first_line + np.arange(bulk.count)
+        return np.concatenate([self.lines[:before], middle, self.lines[before:]]).astype(np.int64)
+
+    def past_bulk(self, head: Iterator[Row], source: Rows) -> Iterator[Row]:
+        """Adds the cases up to the end of the bulk, or up to its start if it is not regular. Gives the other rows."""
+        for row in head:
+            self._add(*row)
+        bulk, inputs = source.bulk, [index for index, heading in enumerate(self.headings) if heading.inputs]
+        assert bulk
+        has_comma = self.separator != "," and any("," in cell for index in inputs for cell in self.column(index))
+        mark, fits = "," if has_comma else ".", len(self.cells) + bulk.count * self._width <= grid.MAX_CELLS
+        is_even = self._first_length == self._named == self._width and self.separator in ",;\t|"
+        if not (is_even and fits and (columns := bulk.columns(self._width, inputs, mark))):
+            return source.after_head()
+        self._middle = bulk, columns, mark, len(self.lines)
+        return source.tail()
 
     def gather(self, rows: Iterator[Row]) -> list[Row]:
         """Adds the cases, and returns the rows under them."""

@@ -10,8 +10,9 @@ import numpy as np
 from soilsweep.errors import InputError, Place
 from soilsweep.reading.names import ascii_name
 from soilsweep.reading.tables import matching
+from soilsweep.reading.tables.bulk import LongCells
 from soilsweep.reading.tables.cells import find_decimal_mark, read_labels, read_numbers, without_formula_guard
-from soilsweep.reading.tables.delimited import read_delimited
+from soilsweep.reading.tables.delimited import Rows, read_delimited
 from soilsweep.reading.tables.footer import TOTAL, summary_label
 from soilsweep.reading.tables.grid import Column, Row, cell_text, column_letters
 from soilsweep.reading.tables.headings import Heading, read_heading
@@ -58,7 +59,7 @@ def read_table(
     try:
         if decimal not in (None, ".", ","):
             raise InputError(f"{decimal!r} is not a decimal mark", 'Set `decimal` to "." or ",".')
-        rows: Iterator[Row]
+        rows: Iterator[Row] | Rows
         if path.suffix.lower() in (".xlsb", ".numbers"):
             raise InputError(f"{path.suffix} files cannot be read", "Save the table as .xlsx or .csv.")
         if path.suffix.lower() in WORKBOOKS:
@@ -88,7 +89,7 @@ class _Interpreter:
         notes: list[str],
     ) -> None:
         self.layout, self.terms, self.separator, self.may_be_blank = layout, terms, separator, may_be_blank
-        self.result = Table(np.array(layout.columns[0][1].lines, dtype=np.int64), notes)
+        self.result = Table(layout.columns[0][1].lines, notes)
         by_symbol = {name for heading, _ in layout.columns if not heading.is_inferred for name in heading.inputs}
         unread = [name for name, term in terms.by_name.items() if not term.set_by_study and name not in by_symbol]
         self.inputs: dict[int, str] = {}
@@ -191,7 +192,8 @@ class _Interpreter:
 
 def _check_for_summaries(column: Column, notes: list[str]) -> None:
     """Among the cases, a total is refused. A row called "mean" may well be one, so that is only pointed out."""
-    texts = {cell for cell in set(column.cells) if isinstance(cell, str)}
+    cells = column.cells.wordy() if isinstance(column.cells, LongCells) else column.cells
+    texts = {cell for cell in set(cells) if isinstance(cell, str)}
     labels = {text: label for text in texts if (label := summary_label(text))}
     last_row, last = len(column.cells) - 1, column.cells[-1]
     # "total" among other rows may be a label, as in total and effective stress.
@@ -199,7 +201,7 @@ def _check_for_summaries(column: Column, notes: list[str]) -> None:
         cause = f"the row {cell_text(last)!r} looks like a total, not a case"
         raise column.error(last_row, cause, "Delete the row, or change its label if it is a case.")
     doubtful = labels.keys() | {text for text in texts if text.lstrip()[:6].lower().startswith(("#", "total "))}
-    if doubtful and doubtful != texts:
+    if doubtful and any(isinstance(cell, str) and cell not in doubtful for cell in column.cells):
         row = next(row for row, cell in enumerate(column.cells) if cell in doubtful)
         notes.append(f"line {column.lines[row]}, labelled {cell_text(column.cells[row])!r}, is read as a case")
 
