@@ -1,4 +1,4 @@
-"""`python -m benchmarks [GROUP ...]` prints the table of docs/performance.md."""
+"""`python -m benchmarks [GROUP ...]` prints a table, from which docs/performance.md takes its rows."""
 
 import argparse
 import os
@@ -8,11 +8,11 @@ import warnings
 from pathlib import Path
 
 import soilsweep
-from benchmarks import cluster, design, gains, ground, kernels, scale, sweeps, uncertainty
+from benchmarks import cluster, design, gains, ground, kernels, peers, scale, sweeps, uncertainty
 
 GROUPS = {
     module.__name__.rpartition(".")[2]: module
-    for module in (gains, kernels, ground, sweeps, design, uncertainty, scale, cluster)
+    for module in (peers, gains, kernels, ground, sweeps, design, uncertainty, scale, cluster)
 }
 
 if __name__ == "__main__":

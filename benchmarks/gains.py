@@ -16,7 +16,8 @@ from benchmarks.released import RELEASED, now_and_released, sources
 
 _SCATTERED = "r = np.random.default_rng(0); cases = {{n: r.uniform(*ends, {count}) for n, ends in {ranges}.items()}}"
 _LOADED = WALL | {"surcharge": (5, 30)}
-_MONTE_CARLO = {
+_WET = _LOADED | {"water_depth": (1, 8), "gamma_sat": (20, 22), "kh": (0, 0.15)}
+MONTE_CARLO = {
     "models": {"bearing": {"theory": "vesic"}},
     "parameters": {
         "phi": {"distribution": "lognormal", "mean": 30, "cov": 0.1},
@@ -33,7 +34,7 @@ _CALC = ("calc", "wall", "phi=30", "gamma=18", "H=10", "delta=20", "b0=6")
 
 def measure(folder: Path) -> Iterator[Row]:
     yield from _calls(folder)
-    yield _table(folder)
+    yield from _tables(folder)
     yield from _processes(folder)
 
 
@@ -41,9 +42,10 @@ def _calls(folder: Path) -> Iterator[Row]:
     for job, call, ranges, count, target in (
         ("loaded wall, default outputs", "wall(**cases)", _LOADED, 10**5, 6),
         ("loaded wall, `Ea` alone", "wall(**cases, outputs='Ea')", _LOADED, 10**6, 2),
+        ("wall with water and an earthquake, default outputs", "wall(**cases)", _WET, 10**5, None),
         ("plain wall, grid search", "wall(**cases)", WALL, 4 * 10**6, 1.5),
         ("`vesic` qu, 10⁷ cases", "bearing('vesic', outputs='qu', **cases)", FOOTING, 10**7, 1.4),
-        ("Monte Carlo, one design, per sample", f"run({_MONTE_CARLO})", {}, 10**7, 1.7),
+        ("Monte Carlo, one design, per sample", f"run({MONTE_CARLO})", {}, 10**7, 1.7),
     ):
         now, then = now_and_released(folder, f"soilsweep.{call}", _SCATTERED.format(count=count, ranges=ranges))
         yield faster(job, now / count, RELEASED, then / count, target)
@@ -52,11 +54,13 @@ def _calls(folder: Path) -> Iterator[Row]:
     yield faster("one scalar call", now / 200, RELEASED, then / 200, 3)
 
 
-def _table(folder: Path) -> Row:
-    pd.DataFrame(scattered(FOOTING, 10**6)).round(4).to_csv(folder / "cases.csv", index=False)
+def _tables(folder: Path) -> Iterator[Row]:
+    table = pd.DataFrame(scattered(FOOTING, 10**6)).round(3)
     study = {"models": {"bearing": {"theory": "vesic"}}, "cases": str(folder / "cases.csv")}
-    now, then = now_and_released(folder, f"soilsweep.run({study}, {str(folder / 'cases.nc')!r}).close()", repeats=3)
-    return faster("a CSV of 10⁶ rows to a file", now, RELEASED, then, 4)
+    for words, labels in (("", {}), (", with a label on each", {"label": [f"row {k}" for k in table.index]})):
+        table.assign(**labels).to_csv(folder / "cases.csv", index=False)
+        now, then = now_and_released(folder, f"soilsweep.run({study}, {str(folder / 'cases.nc')!r}).close()", repeats=3)
+        yield faster(f"a CSV of 10⁶ rows to a file{words}", now, RELEASED, then, 4)
 
 
 def _processes(folder: Path) -> Iterator[Row]:

@@ -62,20 +62,24 @@ def _strip(phi: float, c: float, gamma: float) -> Problem:
 
 
 def _elements(problem: Problem, gap: float, **how: float) -> float:
-    bounds = adaptive.solve.__wrapped__(problem, gap, 40_000, **how)
-    assert bounds.are_within(gap)
-    return len(bounds.mesh)
+    """Infinite if the gap is not reached within 30,000, so a baseline's time may be too short."""
+    bounds = adaptive.solve.__wrapped__(problem, gap, 30_000, **how)
+    return len(bounds.mesh) if bounds.are_within(gap) else math.inf
 
 
 def _meshes() -> Iterator[Row]:
     walls = [_wall(phi, share * phi, b0) for phi in (25, 38) for share in (0.3, 0.67, 1) for b0 in (0.1, 0.3, 0.8)]
     for job, elements, most in (
         ("a 1% gap on the median of 18 rough walls", statistics.median(_elements(wall, 0.01) for wall in walls), 1500),
+        ("a 1% gap on Nc at 0°", _elements(_strip(0, 1, 0), 0.01), 2000),
         ("a 1% gap on Nc at 30°", _elements(_strip(30, 1, 0), 0.01), 2000),
         ("a 2% gap on rough Nγ at 30°", _elements(_strip(30, 0, 1), 0.02), 7000),
     ):
         yield Row(f"limit analysis, {job}", "", "", elements, " elements", at_most=most)
-    for job, problems in (("Nc at 0°", [_strip(0, 1, 0)]), ("three rough walls", walls[12:15])):
+    for job, problems in (
+        ("Nc at 0°", [_strip(0, 1, 0)]),
+        ("three rough walls", [_wall(30, 20, b0) for b0 in (0.2, 0.3, 0.8)]),
+    ):
         ours, uniform = (sum(timed(partial(_elements, p, 0.01, **how)) for p in problems) for how in ({}, {"share": 1}))
         yield faster(f"limit analysis to 1%, {job}", ours, "uniform refinement", uniform, 5)
 

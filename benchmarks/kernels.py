@@ -19,6 +19,7 @@ FOOTING = {"phi": (10, 44), "c": (0, 30), "gamma": (16, 21), "B": (1, 5), "D": (
 HOT_KERNELS = {
     "wedge": {"searched_peak": 8, "quadratic_peak": 8, "wall_friction": 2, "governing": 5},
     "loaded_wedge": {"loaded_peak": 17},
+    "dry_wedge": {"dry_peak": 15, "dry_closed_form": 16},
     "soil": {"friction": 1, "prandtl_factors": 3},
     "classical": {"vesic_ngamma": 2, "superposed_capacity": 6},
     "spiral": {"fan_growth": 3, "wedge_nc_nq": 6, "liu_cheng_ngamma": 6, "zhao_nq_ngamma": 8, "terzaghi_search": 2},
@@ -26,7 +27,7 @@ HOT_KERNELS = {
     "cavity": {"vesic_cavity": 6},
     "pile": {"vesic_pile": 6, "berezantzev_pile": 6},
 }
-LOOPS_OVER_CASES = {"searched_peak": 4, "loaded_peak": 4, "terzaghi_search": 2}
+LOOPS_OVER_CASES = {"searched_peak": 4, "loaded_peak": 4, "dry_peak": 4, "terzaghi_search": 2}
 
 
 def scattered(ranges: dict[str, tuple[float, float]], count: int) -> Cases:
@@ -99,19 +100,6 @@ def _footings() -> Iterator[Row]:
         *(partial(soilsweep.bearing, t, outputs="qu", **cases) for t in ("terzaghi", "liu_cheng"))
     )
     yield slower("`terzaghi` qu", terzaghi / count, "`liu_cheng`", liu_cheng / count, 5)
-    few = first(cases, 2000) | {"phi": np.linspace(20, 44, 2000)}
-    assert_allclose(_groundhog(few), soilsweep.bearing("vesic", **few)["qu"], rtol=1e-11)
-    yield faster("`vesic` qu", times["vesic"] / count, "groundhog", best_times(lambda: _groundhog(few))[0] / 2000)
-
-
-def _groundhog(cases: Cases) -> list[float]:
-    from groundhog.shallowfoundations.capacity import ngamma_frictionangle_vesic, nq_frictionangle_sand
-
-    results = []
-    for phi, c, gamma, B, D in zip(*cases.values(), strict=True):
-        Nq, Ngamma = nq_frictionangle_sand(phi)["Nq [-]"], ngamma_frictionangle_vesic(phi)["Ngamma [-]"]
-        results.append(c * (Nq - 1) / np.tan(np.radians(phi)) + gamma * (D * Nq + B * Ngamma / 2))
-    return results
 
 
 def _other_theories() -> Iterator[Row]:

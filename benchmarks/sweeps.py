@@ -75,7 +75,7 @@ def _large_grid(folder: Path) -> Iterator[Row]:
             os.sync()
             times.append(timed(job))
     ours, alone = min(times[2::2]), min(times[3::2])
-    yield slower("10⁸ bearing cases, YAML to file", ours, "netCDF4 writing those bytes", alone, 1.5)
+    yield slower("10⁸ bearing cases, YAML to file", ours, "netCDF4 writing those bytes", alone, 1.3)
     yield faster("the same sweep, per case", ours / count, "xyzpy, on 10⁵ cases", _xyzpy(folder), 200)
     soilsweep.run(study, folder / "out.nc").close()
     seconds, memory = command("report", folder / "out.nc")
