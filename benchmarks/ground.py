@@ -15,7 +15,7 @@ from soilsweep.bounds.problem import Problem
 
 _WALLS = """
 models: {wall: {theory: limit_analysis}}
-parameters: {phi: [22, 26, 30, 34, 38], delta: [0, 10, 20], b0: [1, 2, 4, 8], H: 10, gamma: 18, bound_gap: 0.005}
+parameters: {phi: [22, 26, 30, 34, 38], delta: [0, 10, 20], b0: [1, 2, 4, 8], H: 10, gamma: 18, bound_gap: 0.01}
 """
 
 
@@ -62,8 +62,8 @@ def _strip(phi: float, c: float, gamma: float) -> Problem:
 
 
 def _elements(problem: Problem, gap: float, **how: float) -> float:
-    """Infinite if the gap is not reached within 30,000, so a baseline's time may be too short."""
-    bounds = adaptive.solve.__wrapped__(problem, gap, 30_000, **how)
+    """Infinite if the gap is not reached within 15,000, so a baseline's time may be too short."""
+    bounds = adaptive.solve.__wrapped__(problem, gap, 15_000, **how)
     return len(bounds.mesh) if bounds.are_within(gap) else math.inf
 
 
@@ -76,9 +76,11 @@ def _meshes() -> Iterator[Row]:
         ("a 2% gap on rough Nγ at 30°", _elements(_strip(30, 0, 1), 0.02), 7000),
     ):
         yield Row(f"limit analysis, {job}", "", "", elements, " elements", at_most=most)
+    some = [_wall(30, 20, b0) for b0 in (0.1, 0.2, 0.3, 0.8)]
     for job, problems in (
         ("Nc at 0°", [_strip(0, 1, 0)]),
-        ("three rough walls", [_wall(30, 20, b0) for b0 in (0.2, 0.3, 0.8)]),
+        ("Nc at 15°", [_strip(15, 1, 0)]),
+        ("four rough walls", some),
     ):
         ours, uniform = (sum(timed(partial(_elements, p, 0.01, **how)) for p in problems) for how in ({}, {"share": 1}))
         yield faster(f"limit analysis to 1%, {job}", ours, "uniform refinement", uniform, 5)

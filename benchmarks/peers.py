@@ -20,10 +20,11 @@ def _streamed(phi: np.ndarray, c: np.ndarray, gamma: np.ndarray, B: np.ndarray, 
 
 
 def _groundhog(phi: np.ndarray, c: np.ndarray, gamma: np.ndarray, B: np.ndarray, D: np.ndarray) -> np.ndarray:
-    from groundhog.shallowfoundations.capacity import ngamma_frictionangle_vesic, nq_frictionangle_sand
+    from groundhog.shallowfoundations.capacity import nq_frictionangle_sand
 
+    # Its Nγ would call its Nq with validation, which takes no array.
     Nq = nq_frictionangle_sand(phi, validate=False)["Nq [-]"]
-    Ngamma = ngamma_frictionangle_vesic(phi, validate=False)["Ngamma [-]"]
+    Ngamma = 2 * (Nq + 1) * np.tan(np.radians(phi))
     return c * (Nq - 1) / np.tan(np.radians(phi)) + gamma * (D * Nq + B * Ngamma / 2)
 
 

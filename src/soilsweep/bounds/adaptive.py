@@ -14,11 +14,11 @@ from soilsweep.bounds.problem import Problem
 from soilsweep.bounds.static import static_program
 
 # Each round refines the elements that hold this share of the gap.
-_SHARE = 0.5
+_SHARE = 0.7
 # How much the static field's own constraints count beside the gap.
-_HELD_BACK = 0.3
+_HELD_BACK = 0.1
 # A fan that holds more than this share is refined whole, as it shrinks only when all its rays do.
-_FAN_SHARE = 0.05
+_FAN_SHARE = 0.2
 _FINEST_FAN = math.radians(5)
 # A problem's stresses are of the order of 1, so a gap under this is none.
 _NEGLIGIBLE = 1e-5
@@ -53,7 +53,9 @@ def solve(problem: Problem, gap: float, most_elements: int, share: float = _SHAR
         best, errors = _improved(best, problem, mesh)
         if best.cannot_stand or best.are_within(gap):
             return best
-        mesh = _refined_for(mesh, errors, share)
+        mesh = _next_mesh(
+            mesh, errors, share, (best.kinematic - best.static) / max(gap * abs(best.static), _NEGLIGIBLE)
+        )
         if len(mesh) > most_elements:
             return best
 
@@ -85,12 +87,20 @@ def _as_shares(values: np.ndarray) -> np.ndarray:
     return values / max(values.sum(), 1e-300)
 
 
+def _next_mesh(mesh: Mesh, errors: np.ndarray, share: float, excess: float) -> Mesh:
+    """`excess` is the gap over the one that is wanted. It falls as 1/elements, so a last round may need only a few."""
+    for part in (0.4, 0.6, 0.8) if share < 1 and excess < 1.3 else ():
+        if len(finer := _refined_for(mesh, errors, part * share)) >= excess * len(mesh):
+            return finer
+    return _refined_for(mesh, errors, share)
+
+
 def _refined_for(mesh: Mesh, errors: np.ndarray, share: float) -> Mesh:
     worst_first = np.argsort(-errors, kind="stable")
     needed = np.searchsorted(np.cumsum(errors[worst_first]), share * errors.sum()) + 1
     is_chosen = np.full(len(mesh), share == 1)
     # A round that adds few elements is not worth its solution.
-    is_chosen[worst_first[: max(needed, len(mesh) // 16)]] = True
+    is_chosen[worst_first[: max(needed, len(mesh) // 32)]] = True
     fanned = is_chosen[:, None] & (mesh.fan_angles > _FINEST_FAN)
     for focus in range(mesh.foci):
         is_in_fan = (mesh.triangles == focus).any(axis=1)

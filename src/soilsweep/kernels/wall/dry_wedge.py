@@ -62,6 +62,8 @@ def dry_closed_form(
     third = _dry_numerator(3.0, origin, run, is_triangle, mu, c, cw * intact, gamma, H, rise, surcharge, kh, kv)
     square, fixed = 0.5 * (first + third) - second, 3 * (first - second) + third
     linear = first - square - fixed
+    # Rounding must not let the force grow without end, as a plane turns vertical or lies along the ground.
+    square = min(square, 0.0)
     n3, n2, n1, n0 = (0.0, square, linear, min(fixed, 0.0)) if is_triangle else (square, linear, fixed, 0.0)
     peak, y = quadratic_peak(low - origin, high - origin, n3, n2, n1, n0, P, Q + P * origin)
     return peak, y + origin
