@@ -32,13 +32,15 @@ class Row:
         return f"| {self.job} | {self.ours} | {self.baseline} | {result} | {target} |"
 
 
-def best_times(*jobs: Callable[[], Any], repeats: int = 5) -> list[float]:
+def best_times(*jobs: Callable[[], Any], repeats: int = 5, pause: float = 0) -> list[float]:
     """The least of several runs of each job, after one to warm up. They take turns, so drift hits all alike."""
-    times = [[timed(job) for job in jobs] for _ in range(repeats + 1)]
+    times = [[timed(job, pause) for job in jobs] for _ in range(repeats + 1)]
     return [min(column) for column in zip(*times[1:], strict=True)]
 
 
-def timed(job: Callable[[], Any]) -> float:
+def timed(job: Callable[[], Any], pause: float = 0) -> float:
+    """The `pause` lets the threads of an earlier job stop spinning."""
+    time.sleep(pause)
     start = time.perf_counter()
     job()
     return time.perf_counter() - start

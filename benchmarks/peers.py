@@ -55,10 +55,10 @@ def measure(folder: Path) -> Iterator[Row]:
     ):
         for form in forms:
             assert_allclose(form(), ours(), **tolerance)
-        own, *theirs = best_times(ours, *forms)
+        own, *theirs = best_times(ours, *forms, pause=0.1)
         yield faster(job, own / count, "JAX", min(theirs) / count)
     assert_allclose(_groundhog(**footings), qu(), rtol=1e-11)
     own, theirs = best_times(qu, lambda: _groundhog(**footings), repeats=3)
     yield faster("`vesic` qu", own / 10**7, "groundhog on arrays, unvalidated, one core", theirs / 10**7)
-    own, least = best_times(qu, lambda: _streamed(**footings, out=np.empty(10**7)), repeats=15)
+    own, least = best_times(qu, lambda: _streamed(**footings, out=np.empty(10**7)), repeats=15, pause=0.05)
     yield slower("`vesic` qu", own / 10**7, "a loop that only adds the inputs", least / 10**7)

@@ -68,22 +68,26 @@ class Designs:
         """Like `take`, but with the rows as the only axis, for points whose last axis is the design."""
         return self._map(lambda array: array[:, 0].take(rows))
 
-    def random_at(self, u: np.ndarray, are_many: bool = False) -> dict[str, np.ndarray]:
+    def random_at(self, u: np.ndarray, job: int = 0) -> dict[str, np.ndarray]:
         """The random variables at the independent standard normals `u`, whose first axis is the variable.
 
-        If they `are_many`, the common families take one compiled pass, whose last digit may differ.
+        For a `job` of samples that are not stored, common families take one compiled pass. The last digit may differ.
         """
         values, families, operands = {}, [], list[np.ndarray]()
         for i, (name, marginal) in enumerate(self.marginals.items()):
             z = u[i]
             if self.cholesky is not None and self.cholesky[i, :i].any():
                 z = sum(self.cholesky[i, j] * u[j] for j in range(i + 1))
-            if are_many and marginal.family in _KERNELS and marginal.is_whole:
+            if job and marginal.family in _KERNELS and marginal.is_whole:
                 families.append((name, marginal.family))
                 operands += (z, *marginal.parameters, marginal.low, marginal.high)
             else:
                 values[name] = marginal.at(z)
-        return values | _program(tuple(families))({str(k): v for k, v in enumerate(operands)}) if families else values
+        return (
+            values | _program(tuple(families))({str(k): v for k, v in enumerate(operands)}, job=job)
+            if families
+            else values
+        )
 
-    def at(self, u: np.ndarray, are_many: bool = False) -> dict[str, np.ndarray]:
-        return {**self.values, **self.random_at(u, are_many)}
+    def at(self, u: np.ndarray, job: int = 0) -> dict[str, np.ndarray]:
+        return {**self.values, **self.random_at(u, job)}

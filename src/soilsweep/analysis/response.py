@@ -110,10 +110,18 @@ class Analysis(Phase):
         self.grid, self._subject, self.models, self.spans = grid, subject, grid.models, grid.dims
         self.blocks = Blocks(grid.sizes, int(min(designs_per_group, block_size or math.inf)))
         self.groups, self.variables = len(self.blocks), {}
+        self._latest: tuple[int, Designs] | None = None
 
     @property
     def subjects(self) -> Mapping[str, int]:
         return {self._subject: self.cases}
+
+    def designs_of(self, group: int) -> Designs:
+        """Fitted once for all the steps of a group."""
+        latest = self._latest
+        if latest is None or latest[0] != group:
+            latest = self._latest = group, self.grid.designs(self.blocks[group])
+        return latest[1]
 
     def declare(
         self, name: str, long_name: str, symbol: str = "", *dims: str, dtype: Any = np.float64, unit: str = "1"

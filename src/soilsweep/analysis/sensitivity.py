@@ -48,7 +48,7 @@ class SobolIndices(_Sensitivity):
 
     def compute(self, group: int, step: int) -> Part:
         shape, variables = shape_of(self.blocks[group]), len(self.parameters)
-        designs, counts = self.grid.designs(self.blocks[group]), Counter[str]()
+        designs, counts = self.designs_of(group), Counter[str]()
         u = self._stream.normals(step * CHUNK, min((step + 1) * CHUNK, self.samples))
         first, second = designs.at(u[:variables]), designs.at(u[variables:])
         # A slow model's pilot is among the samples, which it remembers.
@@ -137,7 +137,7 @@ class Morris(_Sensitivity):
         turn = normals[2 * variables :].argsort(axis=0).argsort(axis=0)
         has_moved = np.arange(variables + 1) > turn[..., None]
         u = special.ndtri(np.where(has_moved, end[..., None], start[..., None])).reshape(variables, -1)
-        values, counts, results = self.grid.designs(self.blocks[group]).at(u), Counter[str](), []
+        values, counts, results = self.designs_of(group).at(u), Counter[str](), []
         for response in self.grid.responses:
             path = response(values, (*shape, u.shape[1]), counts)[0].reshape(math.prod(shape), -1, variables + 1)
             effects = np.diff(path)[:, np.arange(turn.shape[1]), turn] / (end - start)

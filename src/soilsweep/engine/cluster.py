@@ -58,7 +58,7 @@ class Cluster:
             if found != release():
                 raise _mismatch(f"Worker {worker}", found)
 
-    def run(self, compute: Callable[[int], Part], tasks: range, absorb: Absorb) -> None:
+    def run(self, compute: Callable[[int], Part], tasks: range, absorb: Absorb, are_small: bool = False) -> None:
         from distributed import KilledWorker
         from distributed.comm import CommClosedError
 
@@ -68,7 +68,8 @@ class Cluster:
             held, ahead, counted = client.submit(_held, compute, pure=False), 0, -math.inf
             while tasks or running:
                 if time.monotonic() - counted > _RECOUNT_SECONDS:
-                    ahead, counted = BATCHES_PER_THREAD * max(sum(client.nthreads().values()), 1), time.monotonic()
+                    depth = BATCHES_PER_THREAD * (8 if are_small else 1)
+                    ahead, counted = depth * max(sum(client.nthreads().values()), 1), time.monotonic()
                 while tasks and len(running) < ahead:
                     size = max(min(batch, len(tasks) // ahead), 1)
                     own, tasks = tasks[:size], tasks[size:]

@@ -64,7 +64,7 @@ class Evaluator:
         functions = {node: getattr(node.operation, "function", None) for node in behind(nodes.values())}
         steps = {node: function for node, function in functions.items() if isinstance(function, UserStep)}
         self._users_dims = space.dims(name for node in steps for name in node.leaves)
-        self._is_slow = any(not step.signature.vectorised for step in steps.values())
+        self.is_slow = any(not step.signature.vectorised for step in steps.values())
 
     def blocks(self, requested: int | None, whole: Collection[str] = ()) -> Blocks:
         """No block cuts the dimensions `whole`. Those of a user's function come first, so that no case of it recurs."""
@@ -74,7 +74,7 @@ class Evaluator:
         if whole:
             # A search takes many steps, each with a cost for every block, so two blocks are better than many.
             cases = max(cases, min(inner * math.ceil(self.points / inner / 2), int(BLOCK_CASES / 2 / self.cost)))
-        if self._is_slow:
+        if self.is_slow:
             cases = inner * min(max(self.points // inner // _SLOW_BLOCKS, 1), _MOST_SLOW_CASES)
         cases = requested or min(max(cases, inner), BLOCK_CASES)
         return Blocks({dim: self.sizes[dim] for dim in order}, max(cases, self._space.count(whole)))

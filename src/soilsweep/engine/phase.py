@@ -74,6 +74,8 @@ class Phase:
     spans: tuple[str, ...] = ()
     # Too little work to be worth sending to a worker.
     light = False
+    # Its tasks are a few cases each, which may differ widely in their time.
+    is_case_by_case = False
 
     @property
     def subjects(self) -> Mapping[str, int]:

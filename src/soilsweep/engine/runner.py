@@ -57,7 +57,7 @@ class Runner:
             phase = self._phases[self.position.phase]
             tasks = range(self.position.task, phase.groups * phase.steps)
             compute = partial(_compute, phase, self._sink if self._sink.shared else None)
-            (Threads(1) if phase.light else scheduler).run(compute, tasks, absorb)
+            (Threads(1) if phase.light else scheduler).run(compute, tasks, absorb, phase.is_case_by_case)
 
     def _absorb(self, task: int, part: Part) -> None:
         position = self.position

@@ -90,12 +90,13 @@ class Threads:
             _this_thread.owner, _this_thread.pool = owner, ThreadPoolExecutor(self.workers, "soilsweep")
         return [_this_thread.pool.submit(contextvars.copy_context().run, work) for _ in range(count)]
 
-    def run(self, compute: Callable[[int], Any], tasks: range, absorb: Absorb) -> None:
+    def run(self, compute: Callable[[int], Any], tasks: range, absorb: Absorb, are_small: bool = False) -> None:
+        """Where results `are_small`, many may wait their turn, so that one slow task holds up no other."""
         if len(tasks) <= 1:
             for task in tasks:
                 absorb(task, compute(task))
             return
-        line = _Line(compute, tasks, absorb, ahead=self.workers + 2)
+        line = _Line(compute, tasks, absorb, ahead=self.workers + (256 if are_small else 2))
         try:
             self._started(line.work, min(self.workers, len(tasks)))
             # On Windows, Ctrl-C does not end a wait that has no timeout.

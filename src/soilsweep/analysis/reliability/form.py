@@ -83,7 +83,7 @@ class Form(Analysis):
 
     def compute(self, group: int, step: int) -> Part:
         shape = shape_of(self.blocks[group])
-        designs, counts = self.grid.designs(self.blocks[group]).flat(shape), Counter[str]()
+        designs, counts = self.designs_of(group).flat(shape), Counter[str]()
         results = []
         for response in self.grid.responses:
             result, found = self.analyse(LimitStates(designs, response, math.prod(shape)))

@@ -130,7 +130,7 @@ class ImportanceSampling(Sampled, Form):
 
     def compute(self, group: int, step: int) -> Part:
         shape, counts, results = shape_of(self.blocks[group]), Counter[str](), []
-        designs = self.grid.designs(self.blocks[group]).flat(shape)
+        designs = self.designs_of(group).flat(shape)
         for response in self.grid.responses:
             states = LimitStates(designs, response, math.prod(shape))
             result, found = self.analyse(states)

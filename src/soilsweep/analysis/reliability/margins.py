@@ -38,7 +38,7 @@ class LimitStates:
 
     def sampled(self, rows: np.ndarray, u: np.ndarray, counts: Counter[str] | None = None) -> list[np.ndarray]:
         """Each limit state, with −∞ where it has no value: that is never taken for safe."""
-        margins = self.response(self.designs.take(rows).at(u, are_many=True), (len(rows), u.shape[-1]), counts)
+        margins = self.response(self.designs.take(rows).at(u, job=1), (len(rows), u.shape[-1]), counts)
         if not any(np.isnan(margin.min(initial=0)) for margin in margins):
             return margins
         if counts is not None:

@@ -84,12 +84,12 @@ class MonteCarlo(Sampled):
 
     def compute(self, group: int, step: int) -> Part:
         shape, (start, stop) = shape_of(self.blocks[group]), self.span(step)
-        designs, counts = self.grid.designs(self.blocks[group]), Counter[str]()
+        designs, counts = self.designs_of(group), Counter[str]()
         failures = np.zeros((len(self.grid.responses), math.prod(shape)), np.int64)
         batch = CHUNK * max(min(32, 256 // max(self.stream.variables, 1)) // math.prod(shape), 1)
         batches = (self.stream.in_any_order(first, min(first + batch, stop)) for first in range(start, stop, batch))
         for u in itertools.chain.from_iterable(batches):
-            values = designs.at(u, are_many=True)
+            values = designs.at(u, self.stream.total)
             for row, response in zip(failures, self.grid.responses, strict=True):
                 failed = _failed(response(values, (*shape, u.shape[1]), counts, job=self.cases), counts)
                 row += [np.count_nonzero(design) for design in failed.reshape(len(row), -1)]

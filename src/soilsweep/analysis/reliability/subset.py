@@ -48,7 +48,7 @@ class Subset(Sampled):
 
     def compute(self, group: int, step: int) -> Part:
         shape, counts = shape_of(self.blocks[group]), Counter[str]()
-        designs = self.grid.designs(self.blocks[group]).flat(shape)
+        designs = self.designs_of(group).flat(shape)
         results = [
             self._estimate(LimitStates(designs, response, math.prod(shape)), range(*self.span(step)), counts)
             for response in self.grid.responses
