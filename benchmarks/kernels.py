@@ -17,15 +17,21 @@ WALL = {"phi": (15, 40), "c": (0, 15), "gamma": (16, 21), "H": (4, 12), "delta":
 FOOTING = {"phi": (10, 44), "c": (0, 30), "gamma": (16, 21), "B": (1, 5), "D": (0, 2)}
 # The kernels that the targets rest on, with their numbers of inputs.
 HOT_KERNELS = {
-    "wedge": {"searched_peak": 8, "quadratic_peak": 8, "wall_friction": 2, "governing": 5},
-    "loaded_wedge": {"loaded_peak": 17},
-    "dry_wedge": {"dry_peak": 15, "dry_closed_form": 16},
+    "wall.wedge": {"searched_peak": 8, "quadratic_peak": 8, "wall_friction": 2, "governing": 5},
+    "wall.loaded_wedge": {"loaded_peak": 17},
+    "wall.dry_wedge": {"dry_peak": 15, "dry_closed_form": 16},
     "soil": {"friction": 1, "prandtl_factors": 3},
-    "classical": {"vesic_ngamma": 2, "superposed_capacity": 6},
-    "spiral": {"fan_growth": 3, "wedge_nc_nq": 6, "liu_cheng_ngamma": 6, "zhao_nq_ngamma": 8, "terzaghi_search": 2},
-    "exact": {"exact_capacity": 5},
-    "cavity": {"vesic_cavity": 6},
-    "pile": {"vesic_pile": 6, "berezantzev_pile": 6},
+    "footing.classical": {"vesic_ngamma": 2, "superposed_capacity": 6},
+    "footing.spiral": {
+        "fan_growth": 3,
+        "wedge_nc_nq": 6,
+        "liu_cheng_ngamma": 6,
+        "zhao_nq_ngamma": 8,
+        "terzaghi_search": 2,
+    },
+    "footing.exact": {"exact_capacity": 5},
+    "deep.cavity": {"vesic_cavity": 6},
+    "deep.pile": {"vesic_pile": 6, "berezantzev_pile": 6},
 }
 LOOPS_OVER_CASES = {"searched_peak": 4, "loaded_peak": 4, "dry_peak": 4, "terzaghi_search": 2}
 

@@ -212,3 +212,10 @@ def test_each_ranking_takes_minutes_and_compares_with_the_bound(study, cli, monk
     monkeypatch.setattr("soilsweep.user_code.step.UserStep.__call__", lambda *_: pytest.fail("check solved a case"))
     assert load_study(study).compare.reference == NAME
     assert "days" not in cli("check", study)[1]
+
+
+def test_a_theory_within_the_gap_is_not_counted_as_unsafe():
+    # Between smooth faces `reflected` is exact, and one plane gives half of it.
+    study = {"models": {"wall": {"theory": ["reflected", "wedge"]}}, "compare": {"output": "Ea", "reference": NAME}}
+    result = run(study | {"parameters": {"phi": 30, "gamma": 18, "H": 10, "b0": 1, "bound_gap": 0.1}})
+    assert result["unsafe_share"].sel(wall_theory=["reflected", "wedge"]).values.tolist() == [0, 1]

@@ -16,13 +16,12 @@ from soilsweep.graph import apply_numpy, as_node
 from soilsweep.kernels.status import OK, OUTSIDE_RANGE
 from soilsweep.models import limit_analysis
 from soilsweep.study.network import Value, variants
+from soilsweep.study.parameters import known_values
 from soilsweep.study.space import Region
 from soilsweep.study.study import Study
 
 # A ratio within this of 1 is rounding, and neither safe nor unsafe.
 _AGREEMENT = 1e-9
-# A bound that meets the exact answer still stays this far from it.
-_AGREEMENT_WITH_BOUND = 1e-4
 _LEFT_OUT = (
     "The comparison leaves out {} of the cases, which a theory or the reference does not cover or where "
     "the reference is zero. See ratio_excluded."
@@ -73,6 +72,13 @@ def ratio_of(study: Study, attrs: dict[str, Any]) -> Value:
     return Value((dim, *others), nodes, {"long_name": f"{output} ÷ {reference}", "units": "1"}, value.models)
 
 
+def _widest_gap(study: Study) -> float:
+    """The truth lies anywhere within this of a static bound, so only a ratio beyond it is known to be unsafe."""
+    source = study.network.setups[study.compared_model or ""].sources.get("bound_gap")
+    gaps = known_values(study.space, source) if source in study.space.parameters else np.empty(0)
+    return float(gaps.max()) if gaps.size else limit_analysis.DEFAULT_GAP
+
+
 class Comparison(Reduction):
     """If `per_case`, it also stores the ratio and the `others`, which lie on the same grid."""
 
@@ -89,7 +95,7 @@ class Comparison(Reduction):
         dim, side, reference = ratio.options[0], attrs["compare_unsafe"], attrs["compare_reference"]
         theories = study.network.options.get(dim, (attrs["compare_output"],))
         self._too_high_is_unsafe = side == "high"
-        self._agreement = _AGREEMENT_WITH_BOUND if reference == limit_analysis.NAME else _AGREEMENT
+        self._agreement = _widest_gap(study) if reference == limit_analysis.NAME else _AGREEMENT
         self._reference = theories.index(reference) if reference in theories else None
         evaluator = Evaluator(study.space, study.network, {**others, "ratio": ratio}, sampler, {dim: theories})
         self._points = evaluator.points

@@ -17,9 +17,19 @@ from soilsweep.models.wiring import Wiring
 from soilsweep.user_code.cases import Signature
 
 NAME = "limit_analysis"
+DEFAULT_GAP = 0.02
 BOUND_INPUTS = (
     Input(
-        "bound_gap", "", "1", "gap between the bounds", 1e-4, 1, 0.02, usual=(0.001, 0.5), is_new=True, serves=(NAME,)
+        "bound_gap",
+        "",
+        "1",
+        "gap between the bounds",
+        1e-4,
+        1,
+        DEFAULT_GAP,
+        usual=(0.001, 0.5),
+        is_new=True,
+        serves=(NAME,),
     ),
     Input(
         "max_elements", "", "1", "most elements in a mesh", 300, 1e5, 1e4, usual=(300, 1e5), is_new=True, serves=(NAME,)
