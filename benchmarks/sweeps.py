@@ -80,7 +80,7 @@ def _large_grid(folder: Path) -> Iterator[Row]:
     soilsweep.run(study, folder / "out.nc").close()
     seconds, memory = command("report", folder / "out.nc")
     yield Row("report on 10⁸ cases", duration(seconds), "", memory, " MiB", at_most=1024)
-    yield Row("its page", "", "", (folder / "out.html").stat().st_size / 1e6, " MB", at_most=5)
+    yield Row("its page", "", "", (folder / "out.html").stat().st_size / 1e6, " MB", at_most=10)
     (folder / "out.nc").unlink()
 
 

@@ -108,3 +108,9 @@ def test_an_unreachable_scheduler_is_a_clear_error(cli, tmp_path, monkeypatch):
 def test_the_default_opens_no_port(monkeypatch):
     monkeypatch.setattr(socket.socket, "bind", lambda *_: pytest.fail("a port was opened"))
     assert run(wall_sweep(), block_size=100)["Ea"].notnull().all()
+
+
+def test_limit_analysis_gives_the_same_bounds(cluster):
+    soil = {"phi": [25, 35], "delta": 15, "gamma": 18, "H": 5, "b0": [2, 6], "bound_gap": 0.1}
+    study = {"models": {"wall": {"theory": "limit_analysis"}}, "parameters": soil}
+    xr.testing.assert_identical(run(study, scheduler=cluster.scheduler_address), run(study, workers=1))

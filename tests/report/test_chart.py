@@ -91,3 +91,11 @@ def test_calc_prints_us_units_and_explains_a_soil_that_stands(cli):
     _, out, _ = cli("calc", "wall", "phi=30", "gamma=120 pcf", "H=10 ft", "--units", "us")
     assert ["Ea", "2", "kip/ft"] in [line.split()[:3] for line in out.splitlines()]
     assert "the soil stands by itself" in cli("calc", "wall", "phi=0", "c=40", "gamma=18", "H=3")[1]
+
+
+def test_a_slice_of_strips_has_its_force_per_metre(cli, tmp_path):
+    study = {"models": {"bearing": {"theory": "vesic", "shape": ["strip", "square"]}}}
+    run(study | {"parameters": {"phi": 30, "gamma": 18, "B": [1, 2], "vertical_load": 100}}, "r.nc").close()
+    assert cli("plot", "r.nc", "Qu", "--x", "B", "--select", "bearing_shape=strip", "-o", "c.svg")[2] == ""
+    assert cli("report", "r.nc", "--select", "bearing_shape=strip")[0] == 0
+    assert "Qu_strip" not in (tmp_path / "r.html").read_text("utf-8")

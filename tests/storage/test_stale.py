@@ -157,3 +157,9 @@ def test_a_result_of_the_release_repeats():
     stored = Path(__file__).parent / "formats" / "1.nc"
     with pytest.warns(SoilsweepWarning):
         xr.testing.assert_allclose(run(stored)["Ea"], xr.load_dataset(stored)["Ea"])
+
+
+def test_an_export_does_not_overwrite_the_case_table(cli, tmp_path):
+    assert cli("init", "pad_footings")[0] == cli("run", "pad_footings.yaml")[0] == 0
+    assert "would overwrite" in cli("export", "pad_footings.nc")[2]
+    assert (tmp_path / "pad_footings.csv").read_bytes() == (CONFIGS / "pad_footings.csv").read_bytes()

@@ -74,8 +74,8 @@ def ratio_of(study: Study, attrs: dict[str, Any]) -> Value:
 
 def _widest_gap(study: Study) -> float:
     """The truth lies anywhere within this of a static bound, so only a ratio beyond it is known to be unsafe."""
-    source = study.network.setups[study.compared_model or ""].sources.get("bound_gap")
-    gaps = known_values(study.space, source) if source in study.space.parameters else np.empty(0)
+    source = study.network.setups[study.compared_model or ""].sources.get("bound_gap", "")
+    gaps = known_values(study.space, source)
     return float(gaps.max()) if gaps.size else limit_analysis.DEFAULT_GAP
 
 

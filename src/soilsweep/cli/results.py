@@ -36,8 +36,18 @@ def _selections(arguments: Namespace) -> dict[str, str]:
 
 @contextmanager
 def _opened(arguments: Namespace) -> Iterator[xr.Dataset]:
+    """The slice comes first, since it decides whether a force has one unit or two."""
+    select = _selections(arguments)
     with open_result(arguments.result) as result:
-        yield for_display(result, arguments.units)
+        part = selected(result, select, for_display(result, arguments.units)) if select else result
+        yield for_display(part, arguments.units)
+
+
+def _check_not_the_table(output: Path, result: xr.Dataset) -> None:
+    """pads.yaml often reads pads.csv, which is also the default name for the export of pads.nc."""
+    if output.is_file() and output.name.casefold() in result.attrs.get("study", "").casefold():
+        cause = "the study has a table of this name, which the export would overwrite"
+        raise InputError(cause, "Give the export a name with -o.", Place(str(output)))
 
 
 def export(arguments: Namespace) -> None:
@@ -59,7 +69,7 @@ def report(arguments: Namespace) -> None:
     select = _selections(arguments)
     with _opened(arguments) as result:
         output = _output(arguments, ".html")
-        write_report(selected(result, select), output, ", ".join(f"{dim} = {text}" for dim, text in select.items()))
+        write_report(result, output, ", ".join(f"{dim} = {text}" for dim, text in select.items()))
     say(f"Wrote {output}.")
 
 
@@ -67,12 +77,9 @@ def plot(arguments: Namespace) -> None:
     from soilsweep.report.chart import design_chart
     from soilsweep.report.pictures import check_picture, save_picture
 
-    select = _selections(arguments)
     with _opened(arguments) as result:
         output = _output(arguments, ".pdf")
         check_picture(output)
-        chart = design_chart(
-            selected(result, select), arguments.variable, arguments.x, arguments.by, arguments.panels, warn
-        )
+        chart = design_chart(result, arguments.variable, arguments.x, arguments.by, arguments.panels, warn)
     save_picture(chart, output, warn)
     say(f"Wrote {output}.")

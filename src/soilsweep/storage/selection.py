@@ -38,9 +38,10 @@ def select_positions(dataset: xr.Dataset, select: Mapping[str, str]) -> dict[str
     return kept
 
 
-def selected(dataset: xr.Dataset, select: Mapping[str, str]) -> xr.Dataset:
-    """The slice, with all its dimensions. It is not read."""
-    kept = {dim: own for dim, own in select_positions(dataset, select).items() if len(own) < dataset.sizes[dim]}
+def selected(dataset: xr.Dataset, select: Mapping[str, str], as_shown: xr.Dataset | None = None) -> xr.Dataset:
+    """The slice, with all its dimensions. It is not read. `as_shown` is the same result in the units of `select`."""
+    positions = select_positions(dataset if as_shown is None else as_shown, select)
+    kept = {dim: own for dim, own in positions.items() if len(own) < dataset.sizes[dim]}
     return dataset.isel({dim: indexer(own) for dim, own in kept.items()})
 
 
