@@ -55,8 +55,10 @@ def export(arguments: Namespace) -> None:
 
     select = _selections(arguments)
     variables = [name.strip() for name in arguments.variables.split(",")] if arguments.variables else None
-    with _opened(arguments) as result:
-        output = _output(arguments, ".csv")
+    with open_result(arguments.result) as stored:
+        output, result = _output(arguments, ".csv"), for_display(stored, arguments.units)
+        if not arguments.output:
+            _check_not_the_table(output, result)
         rows = export_table(
             with_unit_columns(result), output, variables=variables, select=select, pivot=arguments.pivot
         )
