@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -127,7 +128,7 @@ def test_kernels_compile_once_with_a_message_and_run_where_they_cannot_be_kept(t
         monkeypatch.setenv("SOILSWEEP_CACHE_DIR", str(folder))
         (tmp_path / "s.yaml").write_text("models: {bearing: {theory: prandtl}}\nparameters: {phi: 0}")
         out, errors = start("run", "s.yaml", cwd=tmp_path).communicate()
-        assert "5.142" in out
+        assert "5.142" in out and f"{xr.load_dataset(tmp_path / 's.nc')['Nc'].item():.5f}" == "5.14159"
         return errors
 
     assert "Compiling" in calc(tmp_path) and calc(tmp_path) == ""
@@ -142,3 +143,13 @@ def test_a_wheel_holds_the_examples_and_tables_and_runs_elsewhere(tmp_path):
     program += "sys.exit(cli.main(['init', 'zhao_test']) or cli.main(['run', 'zhao_test.yaml', '--report']))"
     subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
     assert "zhao_published" in (tmp_path / "zhao_test.html").read_text("utf-8")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a named pipe")
+def test_a_pipe_given_as_the_study_is_refused_and_not_waited_for(tmp_path):
+    os.mkfifo(tmp_path / "s.yaml")
+    process = start("run", "s.yaml", cwd=tmp_path)
+    try:
+        assert "a device or a pipe" in process.communicate(timeout=60)[1]
+    finally:
+        process.kill()

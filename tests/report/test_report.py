@@ -29,7 +29,7 @@ def test_every_example_runs_and_reports(cli, study, tmp_path):
     page = (tmp_path / f"{study.stem}.html").read_text(encoding="utf-8")
     finding = out.splitlines()[2]
     assert code == 0 and finding in html.unescape(page) and "none" not in finding
-    assert figures(page) and len(page.encode()) < 1e7
+    assert figures(page) and len(page.encode()) < 5e6
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert re.search("Finding.*<img.*Inputs.*Theories and sources.*Flagged.*Warnings.*The study", page, re.DOTALL)
 

@@ -45,6 +45,12 @@ def test_a_stopped_run_keeps_the_earlier_result_and_continues(tmp_path, monkeypa
     assert "Resuming" in caplog.text
 
 
+def test_a_folder_of_a_like_name_is_no_obstacle(tmp_path):
+    (tmp_path / "out.new").mkdir()
+    run(wall_sweep(3), tmp_path / "out.zarr")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["out.new", "out.zarr"]
+
+
 def test_a_folder_that_is_not_ours_is_never_replaced(tmp_path):
     (tmp_path / "out.zarr").mkdir()
     (tmp_path / "out.zarr" / "notes.txt").touch()

@@ -34,7 +34,7 @@ from soilsweep.user_code.session import session
 from soilsweep.user_code.step import exception_messages
 
 # A larger array is sampled for unusual values, since a pass over all of it would cost as much as the model.
-_FULLY_CHECKED, _SAMPLED = 2**20, 2**12
+_FULLY_CHECKED, _SAMPLED = 2**20, 2**14
 _MOST_KINDS = 1000
 _single_cases: dict[Any, SingleCase] = {}
 

@@ -22,9 +22,13 @@ from soilsweep.version import __version__
 
 
 def is_result(path: Path) -> bool:
-    with suppress(OSError), path.open("rb") as file:
-        return file.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
-    return is_zarr(path) and path.is_dir()
+    with suppress(OSError):
+        # A pipe is not opened, since that would wait for a writer.
+        if not path.is_file():
+            return is_zarr(path) and path.is_dir()
+        with path.open("rb") as file:
+            return file.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+    return False
 
 
 def study_of(source: Path | Mapping[str, Any]) -> Study:
@@ -63,7 +67,8 @@ def _doubts(study: Study, result: xr.Dataset) -> list[str]:
         doubts.append(f"A result holds no code, so {', '.join(names)} is taken as it is registered now.")
     for name, parameter in study.space.parameters.items() if "tables" not in result.attrs else ():
         column = parameter.definition
-        is_stored_column = isinstance(column, Swept) and column.dim == CASE and name in result.coords
-        if is_stored_column and not np.array_equal(result[name].values, column.values[:], equal_nan=True):  # type: ignore[union-attr]
+        if not (isinstance(column, Swept) and column.dim == CASE and name in result.coords):
+            continue
+        if not np.array_equal(result[name].values, column.values[:], equal_nan=True):
             return [*doubts, f"The case table has changed since the result was made: {name} differs."]
     return doubts

@@ -44,7 +44,8 @@ def require_zarr() -> None:
 def check_replaceable(path: Path) -> None:
     """A folder is only ever replaced if it is one of our results."""
     require_zarr()
-    check_writable(path.with_suffix(".new"))
+    # Asked of a file beside it, with a name as long and unlike any of the user's.
+    check_writable(path.with_suffix(".new~"))
     with suppress(OSError, ValueError, KeyError):
         if not path.exists() or json.loads((path / "zarr.json").read_bytes())["attributes"]["soilsweep_version"]:
             return
