@@ -16,6 +16,10 @@ _PAUSES = (0.01, 0.03, 0.1, 0.2, 0.5, 1.0, 2.0)
 _DEVICES = re.compile(r"(con|prn|aux|nul|com[1-9]|lpt[1-9]) *(\..*)?", re.IGNORECASE)
 
 
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def is_windows() -> bool:
     return sys.platform == "win32" or os.name == "nt"
 

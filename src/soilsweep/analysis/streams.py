@@ -40,7 +40,7 @@ class Stream:
 
     def in_any_order(self, start: int, stop: int) -> Iterator[np.ndarray]:
         """The same samples in a few arrays, for a count. Whole chunks are then drawn side by side."""
-        chunks = range(-(-start // CHUNK), stop // CHUNK)
+        chunks = range(start // CHUNK, stop // CHUNK)
         if len(chunks) < _SIDE_BY_SIDE or start % CHUNK or not IS_COMPILED:
             yield self.normals(start, stop)
             return

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from soilsweep.cli.messages import note, warn
 from soilsweep.cli.terminal import progress, say, show_table
-from soilsweep.engine.threads import available_cores
 from soilsweep.errors import InputError, Place
 from soilsweep.report.findings import findings
 from soilsweep.report.reading import number, unit_text
@@ -19,6 +18,7 @@ from soilsweep.storage.atomic import bytes_on_disk, check_writable, is_same_file
 from soilsweep.storage.layout import byte_text
 from soilsweep.storage.results import open_result
 from soilsweep.storage.us_units import for_display
+from soilsweep.system import available_cores
 
 _HEADER_BYTES = 20_000
 

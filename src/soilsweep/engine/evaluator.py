@@ -18,7 +18,7 @@ from soilsweep.user_code.step import UserStep
 # The random variables on a region, given the other parameters there.
 Sampler = Callable[[Mapping[str, np.ndarray], Region], dict[str, np.ndarray]]
 # A function that is called case by case gets this many blocks, so that progress shows.
-_SLOW_BLOCKS, _MOST_SLOW_CASES = 64, 4096
+_SLOW_BLOCKS, MOST_SLOW_CASES = 64, 4096
 
 
 class Evaluator:
@@ -75,7 +75,7 @@ class Evaluator:
             # A search takes many steps, each with a cost for every block, so two blocks are better than many.
             cases = max(cases, min(inner * math.ceil(self.points / inner / 2), int(BLOCK_CASES / 2 / self.cost)))
         if self.is_slow:
-            cases = inner * min(max(self.points // inner // _SLOW_BLOCKS, 1), _MOST_SLOW_CASES)
+            cases = inner * min(max(self.points // inner // _SLOW_BLOCKS, 1), MOST_SLOW_CASES)
         cases = requested or min(max(cases, inner), BLOCK_CASES)
         return Blocks({dim: self.sizes[dim] for dim in order}, max(cases, self._space.count(whole)))
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from soilsweep.engine.blocks import BLOCK_CASES, Blocks
-from soilsweep.engine.evaluator import Evaluator
+from soilsweep.engine.evaluator import MOST_SLOW_CASES, Evaluator
 from soilsweep.engine.phase import Part, Phase, Variable, Write
 from soilsweep.study.axes import Axis
 from soilsweep.study.space import Region
@@ -24,7 +24,7 @@ class Sweep(Phase):
         """`coordinates` are parameters that label the outputs. No block cuts the dimensions `whole`."""
         self.evaluator, self._blocks, self.light = evaluator, evaluator.blocks(block_size, whole), coordinates
         self.groups, self.cases = len(self._blocks), evaluator.cases
-        self.is_case_by_case = evaluator.is_slow and self._blocks.cases <= 4096
+        self.is_case_by_case = evaluator.is_slow and self._blocks.cases <= MOST_SLOW_CASES
         self.models, self.spans = tuple(evaluator.subjects), evaluator.dims
         self.variables = {
             name: evaluator.variable(name, precision, self.region(0), coordinates) for name in evaluator.attrs

@@ -12,14 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from soilsweep.system import available_cores
+
 # Takes a task's number and its result, and returns whether to go on.
 Absorb = Callable[[int, Any], bool]
 
 _this_thread = threading.local()
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Line:

@@ -70,7 +70,7 @@ def compiling() -> Iterator[bool]:
 
 
 @functools.cache
-def compiled_once(function: Callable[..., Any], signature: str) -> Any:
+def compiled_once(function: Callable[..., Any], signature: str, **options: bool) -> Any:
     """For a function of arrays, in `kernels` or `graph`, that is no step of a graph."""
     with compiling() as cache:
-        return numba.njit(signature, nogil=True, cache=cache)(function)
+        return numba.njit(signature, nogil=True, cache=cache, **options)(function)

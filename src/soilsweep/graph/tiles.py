@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from soilsweep.graph.cache import compiling
+from soilsweep.graph.cache import compiled_once
 
 TILE = 256
 # A row is one cache line longer than a tile, or all rows would compete for the same cache sets.
@@ -28,6 +28,7 @@ _VECTORS = 16
 _ITS_ROW, _DATA, _POSITION, _REPEATED = range(4)
 _IS_FLAG = 2
 _LENGTH, _STRIDE = range(2)
+_DRIVE_SIGNATURE = "void(intp, intp[:, ::1], intp[:, ::1], intp[:, ::1], intp[:, :, ::1], intp[:, ::1])"
 # Without numba's runtime, a view of a table costs no atomic reference count. Those would cost more than a tile.
 _inlined = numba.njit(forceinline=True, _nrt=False)
 
@@ -160,14 +161,6 @@ def _drive(total: int, loops: Any, scratch: Any, sources: Any, axes: Any, target
                     numbers[i] = values[i]
 
 
-@functools.cache
-def _driver() -> Any:
-    table = types.intp[:, ::1]
-    with compiling() as cache:
-        signature = types.void(types.intp, table, table, table, types.intp[:, :, ::1], table)
-        return numba.njit(signature, nogil=True, cache=cache, _nrt=False)(_drive)
-
-
 @functools.lru_cache(maxsize=4096)
 def _axes_table(layouts: tuple[tuple[tuple[int, ...], tuple[int, ...]], ...], shape: tuple[int, ...]) -> np.ndarray:
     return np.array([_merged_axes(*layout, shape) for layout in layouts], np.intp)
@@ -196,7 +189,7 @@ class TileRun:
         self._scratch = np.array([*[8 * _ROW * np.arange(len(operands))] * 3, operands], np.intp)
         starts = np.cumsum([0] + [len(rows) for *_, rows in loops[:-1]])
         self._loops = np.array([(loop[0], start, loop[1]) for loop, start in zip(loops, starts, strict=True)], np.intp)
-        self._drive = _driver()
+        self._drive = compiled_once(_drive, _DRIVE_SIGNATURE, _nrt=False)
 
     def __call__(
         self, shape: tuple[int, ...], sources: dict[int, np.ndarray], targets: list[tuple[int, np.ndarray]]

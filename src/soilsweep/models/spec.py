@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -150,6 +150,9 @@ class Theory:
     # How it errs on the unsafe side, for its figures to say; and the input without which it does not.
     unsafe: str = ""
     unsafe_with: str = ""
+
+    def is_unsafe_given(self, inputs: Container[str]) -> bool:
+        return bool(self.unsafe) and (not self.unsafe_with or self.unsafe_with in inputs)
 
 
 @dataclass(frozen=True)

@@ -94,7 +94,7 @@ def unsafe_theories(dataset: xr.Dataset, name: str, held: Mapping[Any, int] | No
         for theory in (str(theory) for theory in np.ravel(theories) if known and theory in known.theories):
             assert known
             declared = known.theories[theory]
-            if declared.unsafe and (not declared.unsafe_with or declared.unsafe_with in given):
+            if declared.is_unsafe_given(given):
                 found[theory] = declared.unsafe
     return found
 

@@ -11,7 +11,6 @@ import xarray as xr
 
 from soilsweep.engine.arrays import ArrayModel, Outputs
 from soilsweep.engine.evaluator import count_flags
-from soilsweep.engine.threads import available_cores
 from soilsweep.errors import InputError, Place
 from soilsweep.kernels.status import INVALID
 from soilsweep.models import limit_analysis, model_named
@@ -30,6 +29,7 @@ from soilsweep.storage.forces import with_one_unit
 from soilsweep.storage.memory import check_fits_memory
 from soilsweep.study.entry import Entry
 from soilsweep.study.vocabulary import suggest_input
+from soilsweep.system import available_cores
 from soilsweep.user_code.session import session
 from soilsweep.user_code.step import exception_messages
 

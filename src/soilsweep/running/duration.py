@@ -7,7 +7,6 @@ import numpy as np
 
 from soilsweep.engine.blocks import Blocks
 from soilsweep.engine.phase import Phase
-from soilsweep.engine.threads import available_cores
 from soilsweep.errors import InputError
 from soilsweep.graph import Node, Program, apply_numpy, as_node, behind, leaf, rewired
 from soilsweep.graph.nodes import NumpyCall
@@ -17,6 +16,7 @@ from soilsweep.models.setup import Setup
 from soilsweep.study.parameters import known_values
 from soilsweep.study.space import SAMPLE
 from soilsweep.study.study import Study
+from soilsweep.system import available_cores
 from soilsweep.user_code.cases import Signature
 from soilsweep.user_code.step import UserStep
 

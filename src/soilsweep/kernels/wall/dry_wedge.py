@@ -53,8 +53,12 @@ def dry_closed_form(
 ) -> Pair:
     """What `dry_peak` finds, with no search.
 
-    With y = x − rise, a triangle's width is proportional to 1/y and a trapezoid's is fixed. So the driving force is
-    a quadratic in y, over y for a triangle, and three planes give its coefficients.
+    `loaded_thrust` is E = driving force / (Px + Q), where x = tan θ. That force is a quadratic over y or over 1:
+
+        triangle    y = x − rise       width = intact / y    force = (a y² + b y + d) / y
+        trapezoid   y = x − low + 1    width = b0            force = a y² + b y + d
+
+    The planes at y = 1, 2 and 3 give a, b and d (`square`, `linear`, `fixed`), and dE/dy = 0 is then a quadratic.
     """
     origin, run = (rise, intact) if is_triangle else (low - 1, b0)
     first = _dry_numerator(1.0, origin, run, is_triangle, mu, c, cw * intact, gamma, H, rise, surcharge, kh, kv)

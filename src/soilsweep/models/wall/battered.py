@@ -10,10 +10,7 @@ from soilsweep.models.wall.thrust import ACTIVE, NO_PEAK, Thrust, Wall
 
 
 def has_closed_form(wall: Wall) -> bool:
-    active = wall.wiring.active
-    # An earthquake can drive a block that the adhesion would carry, which takes a case of its own.
-    may_hang = wall.sense == ACTIVE and {"kh", "cw"} <= active
-    return not (wall.b0 or wall.cracked or may_hang or {"water_depth", "slope"} <= active)
+    return not (wall.b0 or wall.cracked or wall.may_hang or {"water_depth", "slope"} <= wall.wiring.active)
 
 
 def battered_plane(wall: Wall) -> Thrust:

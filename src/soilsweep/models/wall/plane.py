@@ -36,9 +36,8 @@ def plain_plane(wall: Wall, analytic: bool, published: bool = False, strengths: 
 
 
 def _loaded_peak(wall: Wall, case: dict[str, Operand], low: Node, high: Operand, is_triangle: bool) -> tuple[Node, ...]:
-    active = wall.wiring.active
-    # Water, or an earthquake on a block that hangs on the wall, can give a second peak.
-    if "water_depth" in active or {"kh", "cw"} <= active:
+    # Either can give a second peak.
+    if "water_depth" in wall.wiring.active or wall.may_hang:
         return apply_many(loaded_wedge.loaded_peak, low=low, high=high, **case)[:2]
     dry = {name: value for name, value in case.items() if name not in ("gamma_sat", "water_depth")}
     if wall.is_upper_part:

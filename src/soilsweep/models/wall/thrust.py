@@ -74,6 +74,11 @@ class Wall:
         return self.sense == ACTIVE and self.wiring.option("tension_crack") != "none"
 
     @property
+    def may_hang(self) -> bool:
+        """Whether an earthquake can drive a block that the adhesion would otherwise carry."""
+        return self.sense == ACTIVE and {"kh", "cw"} <= self.wiring.active
+
+    @property
     def loaded(self) -> bool:
         return self.cracked or bool(self.wiring.active & set(LOADS))
 

@@ -1,7 +1,6 @@
 """The middle of a long CSV file, which pandas reads if it is perfectly regular. Its ends are read row by row."""
 
 import io
-import os
 import re
 from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from soilsweep.reading.tables.grid import Cell
+from soilsweep.system import available_cores
 
 _PIECE = 2**21
 # From 3.1 on, pandas always rounds correctly, and warns of the option.
@@ -43,7 +43,7 @@ class Bulk:
         def parse(piece: str) -> pd.DataFrame:
             return pd.read_csv(io.BytesIO(piece.encode(errors="surrogatepass")), **options)
 
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as threads:
+        with ThreadPoolExecutor(min(available_cores(), 4)) as threads:
             return list(threads.map(parse, self._pieces()))
 
     def columns(self, width: int, numeric: Collection[int], mark: str) -> list[np.ndarray] | None:

@@ -63,7 +63,7 @@ class Case:
         units = {q.name: force_unit if q.unit == "force" else q.unit for q in self.model.inputs}
         given = ", ".join(f"{name} = {self.text(value, units[name])}" for name, value in self.inputs.items())
         theory = self.model.theories[self["theory"]]
-        is_unsafe = theory.unsafe and (not theory.unsafe_with or theory.unsafe_with in self.inputs)
+        is_unsafe = theory.is_unsafe_given(self.inputs)
         return f"{given}. {unsafe_words({self['theory']: theory.unsafe})}" if is_unsafe else given
 
 
